@@ -22,6 +22,7 @@ dependencies:
       - psutil>=5.9
       - pyarrow>=17
       - pyyaml>=6.0
+      - qdldl>=0.1.7
       - rich>=13
       - scipy>=1.15
       - scs>=3.2.7
