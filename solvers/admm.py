@@ -5,27 +5,27 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.operators.elementwise import scaled_difference, shift
+from solvers.metric import Metric, StepSize, scaled_difference, shift
 from solvers.problem import Problem, State, XStep
 
 Extrapolate = Callable[[State, Array, Array], Array]
 
 
 def step(problem: Problem, x_step: XStep, state: State, extrapolate: Extrapolate | None = None) -> State:
-    """Advance every lane by one iteration, at the step-sizes that `x_step` was factorised for.
+    """Advance every lane by one iteration, at the step-size Γ that `x_step` was factorised for.
 
-    x ← argmin f(x) + (γ/2)‖Ax − c − z + λ/γ‖²
-    z ← prox_{g/γ}(Ax − c + λ/γ)
-    λ ← λ + γ(Ax − c − z)
+    x ← argmin f(x) + ½‖Ax − c − z + Γ⁻¹λ‖²_Γ
+    z ← argmin g(z) + ½‖Ax − c − z + Γ⁻¹λ‖²_Γ
+    λ ← λ + Γ(Ax − c − z)
     """
-    gamma = state.gamma
+    gamma = state.step_size
     target = shift(state.z, -1.0, state.dual, gamma)
     x, ax = x_step(target)
     w = shift(ax, 1.0, state.dual, gamma)
     if extrapolate is not None:
         w = extrapolate(state, ax, w)
-    z = problem.z_step(w, gamma)
-    return State(gamma, target, x, ax, z, scaled_difference(gamma, w, z))
+    z = _prox(problem, w, gamma)
+    return State(state.gamma, target, x, ax, z, scaled_difference(gamma, w, z), state.metric)
 
 
 def start(problem: Problem, gamma: Array, psi: Array | None = None) -> State:
@@ -36,3 +36,16 @@ def start(problem: Problem, gamma: Array, psi: Array | None = None) -> State:
         z = problem.z_step(w, gamma)
         dual = scaled_difference(gamma, w, z)
     return State(gamma, z, np.zeros((len(gamma), problem.x_size)), z, z, dual)
+
+
+def factorize(problem: Problem, gamma: StepSize) -> XStep:
+    """The x-step at this step-size."""
+    if isinstance(gamma, Metric) and not problem.takes_metric:
+        return problem.weighted_x_step(gamma.diagonal)
+    return problem.x_step(gamma)  # type: ignore[arg-type]
+
+
+def _prox(problem: Problem, w: Array, gamma: StepSize) -> Array:
+    if isinstance(gamma, Metric) and not problem.takes_metric:
+        return problem.weighted_z_step(w, gamma.diagonal)
+    return problem.z_step(w, gamma)  # type: ignore[arg-type]

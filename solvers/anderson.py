@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.arrays import Array
+from solvers.metric import Metric
 from solvers.operators.compiled import kernel
 from solvers.problem import State
 
@@ -29,15 +30,32 @@ class Anderson:
 
     def __init__(self, size: int) -> None:
         self._memory = np.empty((3, MEMORY, size))
+        self._metric: Metric | None = None
+        self._roots: tuple[Array, Array] | None = None
         self._gammas, self._gram = np.empty(MEMORY), np.empty((MEMORY, MEMORY))
         self._stored = 0  # evaluations since the memory was last cleared
         self._k, self._gamma, self._squares = 0, 1.0, math.inf
 
     def __call__(self, before: State, ax: Array, w: Array) -> Array:
-        gamma = before.gamma.item()
+        metric = before.metric
+        if metric is not self._metric:  # most metrics last one iteration, so nothing is stored until the second
+            self._metric, self._roots, self._stored = metric, None, 0
+            return w
+        if metric is None:
+            return self._extrapolate(before.gamma.item(), before.z, before.dual, ax, w)
+        # Where z is scaled by √(Γ/γ), the metric is the number γ.
+        if self._roots is None:
+            root = np.sqrt(metric.diagonal / metric.gamma)
+            self._roots = root, 1 / root
+        root, inverse = self._roots
+        z, ax, scaled = (metric.rescale(v, root) for v in (before.z, ax, w))
+        mixed = self._extrapolate(metric.gamma, z, metric.gamma * (scaled - ax), ax, scaled)
+        return w if mixed is scaled else w + metric.rescale(mixed - scaled, inverse)
+
+    def _extrapolate(self, gamma: float, z: Array, dual: Array, ax: Array, w: Array) -> Array:
         change, self._gamma, self._k = self._gamma / gamma, gamma, self._k + 1
         slot, count = self._stored % MEMORY, min(self._stored + 1, MEMORY)
-        squares = _remember(self._memory, self._gram, slot, count, ax, before.z, before.dual)
+        squares = _remember(self._memory, self._gram, slot, count, ax, z, dual)
         self._gammas[slot] = gamma
         if self._stored > 1 and not squares <= TOLERATED_GROWTH**2 * self._squares * (1 + change * change) / 2:
             last_ax, last_dual, _ = self._memory[:, slot - 1]

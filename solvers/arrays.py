@@ -19,8 +19,16 @@ class InputError(ValueError):
     """A request that cannot be met. The message names the cause."""
 
 
+class NotApplicable(InputError):
+    """The policy is not defined for this family of problems."""
+
+
 def as_array(name: str, value: Any, *, complex_ok: bool = False, infinite_ok: bool = False) -> Array:
     """Return a private, dense, floating-point copy of `value`."""
+    if value is None:
+        raise InputError(f"{name} is None, but must hold numbers")
+    if type(value) is np.ndarray and value.dtype == float and not complex_ok and _all_within(value, infinite_ok):
+        return np.array(value, order="C")  # the usual case, in a fifth of the time
     if sp.issparse(value):
         require_memory(8 * math.prod(value.shape), f"a dense copy of {name}")
         value = value.toarray()
@@ -41,6 +49,10 @@ def as_array(name: str, value: Any, *, complex_ok: bool = False, infinite_ok: bo
     if not infinite_ok and array.size and max(array.real.max(), -array.real.min()) > LARGEST:
         raise InputError(f"{name} has entries beyond {LARGEST:g}, whose products would overflow; rescale it")
     return array
+
+
+def _all_within(array: Array, infinite_ok: bool) -> bool:
+    return bool(np.maximum.reduce(np.abs(array), None, initial=0.0) <= (np.inf if infinite_ok else LARGEST))
 
 
 def as_matrix(name: str, value: Any) -> Array:
@@ -75,15 +87,19 @@ def as_vector(name: str, value: Any, length: int | None = None, why: str = "", *
 
 
 def as_bounds(lower: Any, upper: Any, length: int, why: str) -> tuple[Array, Array]:
-    """Return lower ≤ upper as vectors. A single number bounds every entry."""
+    """Return lower ≤ upper as vectors. A single number bounds every entry, and None bounds none."""
 
-    def expand(name: str, value: Any) -> Array:
-        bound = as_array(name, value, infinite_ok=True)
+    def expand(name: str, value: Any, absent: float) -> Array:
+        if isinstance(value, list | tuple):
+            value = [absent if entry is None else entry for entry in value]
+        bound = as_array(name, absent if value is None else value, infinite_ok=True)
+        if bound.shape == (length,):
+            return bound
         if bound.size == 1:
             return np.full(length, bound.item())
         return as_vector(name, bound, length, why, infinite_ok=True)
 
-    low, high = expand("lower", lower), expand("upper", upper)
+    low, high = expand("lower", lower, -np.inf), expand("upper", upper, np.inf)
     empty = (low > high) | (low == np.inf) | (high == -np.inf)
     if empty.any():
         i = int(np.argmax(empty))
@@ -113,6 +129,8 @@ def as_count(name: str, value: Any, least: int = 1) -> int:
 
 def require_memory(needed: float, what: str, limit: float | None = None) -> None:
     """Refuse, before allocating, what cannot fit in `limit` bytes (by default, in this machine)."""
+    if limit is None and needed < 1e8:  # asking the system takes longer than a small solve
+        return
     limit = limit or psutil.virtual_memory().total
     if needed > limit:
         raise InputError(

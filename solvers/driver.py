@@ -4,21 +4,23 @@ import copy
 import math
 import time
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers import admm
 from solvers.anderson import Anderson
-from solvers.arrays import Array, InputError, as_count, as_number, as_vector, norms
+from solvers.arrays import Array, InputError, as_count, as_number, as_vector, dots, norms
+from solvers.metric import Metric
 from solvers.policies import as_policy
-from solvers.policy import Context, Iterate, Policy, Solution, checked_gamma
+from solvers.policy import Context, Iterate, Policy, Solution, checked_step_size
 from solvers.problem import Problem, State
-from solvers.problems.diagonal import DiagonallyScaled
 from solvers.stopping import Kkt, Mse, Status, StopRule, deadline_after
+from solvers.warm import Ending, warm_start_from
 
-DIAGNOSE_EVERY = 50
+DIAGNOSE_EVERY = 25  # iterations, or a twentieth of those so far
 DEFAULT_TOLERANCE = {"kkt": 1e-6, "mse": 1e-10}
+NO_OPTIMUM: dict[str, float] = {"infeasible": math.inf, "unbounded": -math.inf, "diverged": math.nan}
 
 
 class History(NamedTuple):
@@ -38,19 +40,21 @@ class Result:
     status: Status
     iterations: int
     objective: float
-    gamma: float  # the last, if it adapts; the geometric mean, if it is diagonal
-    diagonal: bool = field(repr=False)
+    gamma: float  # the last, if it adapts; the number that stands for it, if it is a metric
+    diagonal: bool = field(repr=False)  # whether the step-size was ever more than a number
     error: float  # what the stopping rule measured last
-    refactorisations: int  # how often γ changed
+    refactorisations: int  # how often the step-size changed
     x: Array = field(repr=False)
     dual: Array = field(repr=False)
     psi: Array = field(repr=False)  # √γ·z + λ/√γ: a warm start for `psi0`
     history: History | None = field(repr=False)
+    certificate: Array | None = field(default=None, repr=False)  # proves "infeasible" or "unbounded"
+    _ending: Ending | None = field(default=None, repr=False, compare=False)  # for `warm_start`
 
 
 def solve(
     problem: Problem,
-    policy: Policy | str | float = "auto",
+    policy: Policy | str | float = "default",
     *,
     tol: float | None = None,
     max_iter: int = 100_000,
@@ -58,19 +62,22 @@ def solve(
     stop: str = "kkt",
     reference: Solution | None = None,
     psi0: Array | None = None,
+    warm_start: Solution | None = None,
     history: bool = False,
     time_limit: float | None = None,
 ) -> Result:
     """Solve `problem` by ADMM.
 
     Args:
-        policy: a `Policy`, the name of one, or a number for a fixed γ.
+        policy: a `Policy`, the name of one, or a number for a fixed γ. "default" takes whichever of
+            "auto" and "auto_metric" should be quicker.
         tol: by default 1e-6 for `kkt`, and 1e-10 for `mse`.
         max_iter: the most evaluations of the operator, rejected extrapolations included.
         accelerate: add safeguarded Anderson acceleration. False gives the paper's plain ADMM.
         stop: "kkt", on the relative optimality residual, or "mse", against `reference`.
         reference: the solution, for `mse` and for oracle policies.
-        psi0: a warm start ψ⁰. By default z = 0 and λ = 0.
+        psi0: the paper's starting point ψ⁰. By default z = 0 and λ = 0.
+        warm_start: an earlier `Result`, or a `Reference`, of a problem of the same shape.
         history: record every iteration in `Result.history`.
         time_limit: in seconds.
     """
@@ -81,14 +88,17 @@ def solve(
     rule = stop_rule(problem, stop, tol, reference)
     if psi0 is not None:
         psi0 = as_vector("psi0", psi0, problem.size, f"ψ has {problem.size} in this problem")
-    chosen = copy.deepcopy(as_policy(policy))
-    first = chosen.start(Context(problem, rule, reference if chosen.oracle else None, psi0, accelerate))
-    if np.ndim(first):
-        problem = DiagonallyScaled(problem, first)
-        rule, first, chosen = stop_rule(problem, stop, tol, reference), problem.mean_gamma, Policy()
-    state = admm.start(problem, np.array([checked_gamma(first, chosen, 1)]), psi0)  # type: ignore[arg-type]
+    if psi0 is not None and warm_start is not None:
+        raise InputError("give psi0 or warm_start, not both")
     with np.errstate(over="ignore", invalid="ignore"):  # overflow ends the run with a status
-        return _run(problem, chosen, rule, state, max_iter, deadline, accelerate, history)
+        warm = None if warm_start is None else warm_start_from(problem, warm_start)
+        chosen = copy.deepcopy(policy) if isinstance(policy, Policy) else as_policy(policy)
+        first = chosen.start(Context(problem, rule, reference if chosen.oracle else None, psi0, accelerate, warm))
+        step_size = checked_step_size(first, problem.size, chosen, 1)
+        state = admm.start(problem, np.array([_number(step_size)]), psi0)
+        if warm is not None:
+            state = state._replace(z=warm.z[None], dual=warm.dual[None])
+        return _run(problem, chosen, rule, _at(state, step_size), max_iter, deadline, accelerate, history)
 
 
 def stop_rule(problem: Problem, name: str, tol: float | None, reference: Solution | None) -> StopRule:
@@ -112,9 +122,13 @@ def _run(
     accelerate: bool,
     record: bool,
 ) -> Result:
-    gamma, x_step = state.gamma.item(), problem.x_step(state.gamma)
+    x_step = admm.factorize(problem, state.step_size)
     extrapolate = Anderson(problem.size) if accelerate else None
-    adapts, changes, earlier, rows = policy.adapts, 0, state, []
+    adapts = policy.adapts
+    diagonal = state.metric is not None
+    earlier, next_diagnosis = state, DIAGNOSE_EVERY
+    changes = 0
+    rows = []
     status: str | None = None
     for k in range(1, max_iter + 1):
         before, state = state, admm.step(problem, x_step, state, extrapolate)
@@ -123,38 +137,76 @@ def _run(
         if rule.due(k) or k == max_iter:
             error = rule.screen(state)
             status = Status.CONVERGED if error < rule.tol else None if math.isfinite(error) else Status.DIVERGED
-        if status is None and k % DIAGNOSE_EVERY == 0:
-            status, earlier = problem.diagnose(state, earlier), state
+        if status is None and k == next_diagnosis:
+            status = problem.diagnose(state, earlier)
+            earlier, next_diagnosis = state, k + max(DIAGNOSE_EVERY, k // 20)
         if status is None and time.perf_counter() > deadline:
             status = Status.TIME_LIMIT
         if status is not None or k == max_iter:
             break
-        if adapts:
-            iterate = Iterate(k, gamma, state.x[0], state.ax[0], state.z[0], state.dual[0], before.z[0], before.dual[0])
-            proposed = policy.update(iterate)
-            if proposed != gamma and (proposed == proposed or math.isfinite(rule.screen(state))):  # else it diverged
-                gamma, changes = checked_gamma(proposed, policy, k + 1), changes + 1
-                state = State(np.array([gamma]), *state[1:])
-                x_step = problem.x_step(state.gamma)
+        if adapts and (step_size := _ask(policy, problem, rule, k, before, state)) is not None:
+            state = _at(state, step_size)
+            x_step = admm.factorize(problem, state.step_size)
+            diagonal |= state.metric is not None
+            changes += 1
 
-    x = problem.solution(state.x[0], state.z[0])
-    no_optimum = {"infeasible": math.inf, "unbounded": -math.inf, "diverged": math.nan}
+    if status == Status.CONVERGED:
+        problem.confirm(state, rule.tol)
+    gamma, z, dual = state.gamma.item(), state.z[0], state.dual[0]
+    x = problem.solution(state.x[0], z)
     return Result(
         status=Status(status or Status.ITERATION_LIMIT),
         iterations=k,
-        objective=no_optimum[status] if status in no_optimum else problem.objective(x),
+        objective=NO_OPTIMUM[status] if status in NO_OPTIMUM else problem.objective(x),
         gamma=gamma,
-        diagonal=isinstance(problem, DiagonallyScaled),
+        diagonal=diagonal,
         error=error if status == Status.CONVERGED else rule.errors(state).item(),
         refactorisations=changes,
         x=x,
-        dual=problem.unpack_dual(state.dual[0]),
-        psi=math.sqrt(gamma) * state.z[0] + state.dual[0] / math.sqrt(gamma),
+        dual=problem.unpack_dual(dual),
+        psi=math.sqrt(gamma) * z + dual / math.sqrt(gamma),
         history=History(*np.array(rows).T) if record else None,
+        certificate=getattr(status, "certificate", None),
+        _ending=Ending(type(problem).__name__, problem.units, z, gamma, state.metric),
     )
 
 
+def _ask(
+    policy: Policy, problem: Problem, rule: StopRule, k: int, before: State, state: State
+) -> float | Metric | None:
+    """The step-size that the policy wants next, or None if it stays."""
+    metric = state.metric
+    shown: Any = state.gamma.item() if metric is None else metric if metric.rotations else metric.diagonal
+    if isinstance(shown, np.ndarray):
+        shown = shown.view()
+        shown.flags.writeable = False  # so that `it.gamma *= …` cannot pass for "no change"
+    iterate = Iterate(k, shown, state.x[0], state.ax[0], state.z[0], state.dual[0], before.z[0], before.dual[0])
+    iterate.problem = problem
+    proposed = policy.update(iterate)
+    if proposed is shown:
+        return None
+    try:
+        step_size = checked_step_size(proposed, problem.size, policy, k + 1)
+    except InputError:
+        if math.isfinite(rule.screen(state)):
+            raise
+        return None  # the iterates overflowed, which is no fault of the policy's
+    if isinstance(step_size, float):
+        return None if metric is None and step_size == shown else step_size
+    return None if proposed is not step_size and np.array_equal(step_size.diagonal, shown) else step_size
+
+
+def _number(step_size: float | Metric) -> float:
+    return step_size.gamma if isinstance(step_size, Metric) else step_size
+
+
+def _at(state: State, step_size: float | Metric) -> State:
+    metric = step_size if isinstance(step_size, Metric) else None
+    return State(np.array([_number(step_size)]), state.target, state.x, state.ax, state.z, state.dual, metric)
+
+
 def _observe(problem: Problem, rule: StopRule, before: State, state: State) -> list[float]:
-    psi_step = state.gamma * norms(state.ax - before.z) ** 2
+    moved = state.ax - before.z
+    psi_step = state.gamma * norms(moved) ** 2 if state.metric is None else dots(moved, state.metric.times(moved))
     columns = state.gamma, rule.errors(state), problem.primal_residual(state), problem.dual_residual(state), psi_step
     return [column.item() for column in columns]

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers import admm
 from solvers.arrays import Array
-from solvers.problem import Problem, State
+from solvers.problem import Problem
 from solvers.stopping import StopRule
 
 ARRAYS_A_LANE = 16  # two states, a factorisation and temporaries
@@ -96,7 +96,7 @@ def _run_chunk(problem: Problem, rule: StopRule, gammas: Array, cap: int, race: 
         if race or not len(lanes):
             curve.iterations[lanes] = k
             break
-        state = State(*(array[~done] for array in state))
+        state = state.only(~done)
         x_step = problem.x_step(state.gamma)
     curve.error[lanes] = least / rule.tol
     return curve

@@ -1,10 +1,14 @@
 """What a step-size policy is, and what it may look at."""
 
+import contextlib
 import math
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
 
 from solvers.arrays import Array, InputError
+from solvers.metric import Metric
 from solvers.problem import Problem
 from solvers.stopping import StopRule
 
@@ -30,6 +34,16 @@ class UndefinedStepSize(InputError):
     """The policy's formula has no finite, positive value on this problem."""
 
 
+class WarmStart(NamedTuple):
+    """Where a run begins, as flat vectors in the problem's own units."""
+
+    z: Array
+    dual: Array
+    gamma: float  # suits this point
+    error: float = 1.0  # roughly how far it is from optimal, relatively
+    metric: Metric | None = None  # what the earlier run ended with, if it means the same here
+
+
 @dataclass(frozen=True)
 class Context:
     """What a policy may know before the first iteration."""
@@ -39,6 +53,7 @@ class Context:
     reference: Solution | None = None  # given to oracles only
     psi0: Array | None = None
     accelerated: bool = False
+    warm: WarmStart | None = None
 
     def optimum(self) -> tuple[Array, Array]:
         """Return Ax* and λ* as flat vectors."""
@@ -48,38 +63,59 @@ class Context:
         return problem.apply(problem.pack(self.reference.x)[None])[0], problem.pack_dual(self.reference.dual)
 
 
-class Iterate(NamedTuple):
-    """The iterates after step k, as flat, real vectors. Read them, keep them, but do not write to them."""
-
+class _Iterates(NamedTuple):
     k: int
-    gamma: float
+    gamma: Any  # a number, or the vector that the policy gave
     x: Array
-    ax: Array  # Ax − c, so the primal residual is ax − z
+    ax: Array  # Ax − c
     z: Array
     dual: Array
     previous_z: Array
     previous_dual: Array
 
+
+class Iterate(_Iterates):
+    """The iterates after step k, as flat, real vectors. Read them, keep them, but do not write to them."""
+
+    problem: Problem  # set by `solve`; not a field, so that the eight fields still unpack
+
     @property
     def f_dual(self) -> Array:
         """The multiplier between the two half-steps, which makes x optimal for f."""
-        return self.previous_dual + self.gamma * (self.ax - self.previous_z)
+        moved = self.ax - self.previous_z
+        return self.previous_dual + (self.gamma.times(moved) if isinstance(self.gamma, Metric) else self.gamma * moved)
+
+    @property
+    def primal_residual(self) -> Array:
+        """Ax − c − z."""
+        return self.ax - self.z
+
+    @property
+    def dual_residual(self) -> Array:
+        """∇f(x) + Aᵀλ, which in plain ADMM is −Aᵀγ(z − previous z)."""
+        return self.problem.adjoint((self.dual - self.f_dual)[None])[0]
+
+    @property
+    def active(self) -> Array:
+        """Which entries of z the prox of g holds still: at a bound, say, or at zero under ℓ₁."""
+        known = self.problem.active(self.z, self.dual)
+        return self.z == self.previous_z if known is None else known
 
 
 class Policy:
-    """Gives a first γ, and may change it from the iterates.
+    """Gives a first step-size, and may change it from the iterates. It is a number, or one for each entry of z.
 
     Each run works on its own copy, so `start` and `update` may keep notes on `self`.
     """
 
     oracle: ClassVar[bool] = False  # needs the solution
 
-    def start(self, context: Context) -> float | Array:
-        """Return the first γ. A vector is a diagonal step-size, which stays fixed."""
+    def start(self, context: Context) -> Any:
+        """Return the first step-size."""
         return 1.0
 
-    def update(self, it: Iterate) -> float:
-        """Return γ for the next iteration."""
+    def update(self, it: Iterate) -> Any:
+        """Return the step-size for the next iteration."""
         return it.gamma
 
     @property
@@ -87,10 +123,19 @@ class Policy:
         return type(self).update is not Policy.update
 
 
-def checked_gamma(gamma: float, policy: Policy, k: int) -> float:
-    try:
-        if 0 < gamma < math.inf:
-            return float(gamma)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{type(policy).__name__} gave γ = {gamma} for iteration {k}; γ must be a finite, positive number")
+def checked_step_size(proposed: Any, size: int, policy: Policy, k: int) -> float | Metric:
+    """What a policy returned, as a number or a metric of the run's own."""
+    if isinstance(proposed, Metric) or (isinstance(proposed, float) and 0 < proposed < math.inf):
+        return proposed if isinstance(proposed, Metric) else float(proposed)
+    who = type(policy).__name__
+    values = np.array(proposed) if isinstance(proposed, np.ndarray | list | tuple) else None
+    if values is None or (values.size == 1 and size > 1) or not values.ndim:
+        with contextlib.suppress(TypeError, ValueError):
+            if 0 < (number := proposed if values is None else values.item()) < math.inf:
+                return float(number)
+        raise InputError(f"{who} gave γ = {proposed} for iteration {k}; γ must be a finite, positive number")
+    if values.size != size:
+        raise InputError(f"{who} gave a diagonal step-size of {values.size} entries, but z has {size}")
+    if values.dtype.kind not in "fiu" or not ((values > 0) & (values < np.inf)).all():
+        raise InputError(f"a diagonal step-size must be positive and finite, unlike {who}'s for iteration {k}")
+    return Metric.of(values.astype(float).ravel())

@@ -81,7 +81,7 @@ def test_problems_with_no_solution_are_told_from_those_with_one(problem, status,
     ("call", "message"),
     [
         (lambda: QP([[1, 0], [0, -1]], [0, 0], np.eye(2), 0, 1), "not convex"),
-        (lambda: QP([[1, 1], [0, 1]], [0, 0], np.eye(2), 0, 1), "symmetric"),
+        (lambda: QP([[1, 0.5], [0.1, 1]], [0, 0], np.eye(2), 0, 1), "symmetric"),
         (lambda: QP(np.eye(2), [0, 0, 0], np.eye(2), 0, 1), "q has 3 entries"),
         (lambda: SDP([1, 2], [np.eye(2), np.eye(2)]), "3 matrices"),
         (lambda: SDP([1], [np.eye(2), np.triu(np.ones((2, 2)))]), r"F\[1\] is not symmetric"),

@@ -104,7 +104,7 @@ def test_scaling_the_objective_changes_autos_count_little(scale):
 
 def test_autos_changes_die_away():
     problem = TotalVariation(np.random.default_rng(0).normal(size=300).cumsum(), 30.0)
-    gamma = solve(problem, accelerate=False, tol=1e-300, max_iter=3000, history=True).history.gamma
+    gamma = solve(problem, "auto", accelerate=False, tol=1e-300, max_iter=3000, history=True).history.gamma
     assert len(gamma) == 3000
     assert (np.abs(np.diff(np.log(gamma))) <= (SETTLING / np.arange(1, 3000)) ** 2 + 1e-12)[4:].all()
 

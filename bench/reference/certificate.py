@@ -27,7 +27,7 @@ class Candidate(NamedTuple):
 
 
 class NoSolution(Exception):
-    """cvxpy finds the problem infeasible or unbounded."""
+    """The problem is proved infeasible or unbounded."""
 
 
 @singledispatch
@@ -36,19 +36,19 @@ def candidates(problem: Problem, deadline: float) -> Iterator[Candidate]:
 
     A class with no cvxpy model gets a tight run of ADMM itself, and its results say so.
     """
-    result = solve(problem, tol=1e-13, time_limit=_remaining(deadline))
+    result = solve(problem, tol=1e-13, time_limit=remaining(deadline))
     yield Candidate(result.x, result.dual, result.error, "admm")
 
 
-def _remaining(deadline: float) -> float | None:
+def remaining(deadline: float) -> float | None:
     if time.perf_counter() >= deadline:
         raise OutOfTime
     return None if np.isinf(deadline) else deadline - time.perf_counter()
 
 
 def run_solver(model: cp.Problem, options: dict[str, Any], deadline: float) -> bool:
-    """Say whether the solver left values to examine. Its own opinion of their accuracy is ignored."""
-    if seconds := _remaining(deadline):
+    """Say whether the solver left values to examine. Its own opinion of them, or of the problem, is ignored."""
+    if seconds := remaining(deadline):
         options = options | {"time_limit_secs" if options["solver"] == "SCS" else "time_limit": seconds}
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -56,9 +56,9 @@ def run_solver(model: cp.Problem, options: dict[str, Any], deadline: float) -> b
     except cp.SolverError:
         return False
     finally:
-        _remaining(deadline)
-    if model.status in (cp.INFEASIBLE, cp.UNBOUNDED):
-        raise NoSolution(f"cvxpy finds the problem {model.status}")
+        remaining(deadline)
+    if model.status not in cp.settings.SOLUTION_PRESENT:
+        return False
     return all(variable.value is not None for variable in model.variables())
 
 

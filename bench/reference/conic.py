@@ -1,79 +1,144 @@
-"""cvxpy models of the general QP and SDP."""
+"""One cvxpy model for every conic problem: QP, SDP, and users' own models."""
 
+import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
 
-from bench.reference.certificate import CLARABEL, SCS, Candidate, candidates, largest, run_solver, violation
-from solvers import QP, SDP
+from bench.reference.certificate import (
+    CLARABEL,
+    SCS,
+    Candidate,
+    NoSolution,
+    candidates,
+    largest,
+    remaining,
+    run_solver,
+    violation,
+)
+from solvers import solve
 from solvers.arrays import Array
+from solvers.conic.problem import Conic
+from solvers.sets.box import Box
+from solvers.sets.second_order import SecondOrderCones
+from solvers.sets.semidefinite import SemidefiniteBlocks
 
 LARGEST_INTERIOR_POINT_BLOCK = 60  # Clarabel holds a dense matrix of a block's size squared
 # A dual pieced together from a chordal decomposition is too inaccurate to certify.
 UNDECOMPOSED = CLARABEL | {"chordal_decomposition_enable": False}
+PROOF = 1e-8  # what a certificate's sums may come to, as a share of their terms
 
 
-@candidates.register
-def _qp(problem: QP, deadline: float) -> Iterator[Candidate]:
-    P, q, A, lower, upper = problem.P, problem.q, problem.A, problem.lower, problem.upper
-    variable: Any = cp.Variable(len(q))
-    equal = lower == upper
-    constraints = [(equal, 1, A[equal] @ variable == lower[equal])] if equal.any() else []
-    for bound, sign in [(upper, 1), (lower, -1)]:
-        if (mask := np.isfinite(bound) & ~equal).any():
-            constraints.append((mask, sign, sign * A[mask] @ variable <= sign * bound[mask]))
-    cost = q @ variable + (0.5 * cp.quad_form(variable, cp.psd_wrap(P)) if P.nnz else 0)
-    model = cp.Problem(cp.Minimize(cost), [constraint for _, _, constraint in constraints])
-    bounds = np.abs(np.append(lower, upper))
-    least_bound = bounds[bounds > 1e-9].min(initial=1.0)
-    for options in (CLARABEL, SCS):
-        if not run_solver(model, options, deadline):
-            continue
-        x, dual = variable.value, np.zeros(len(lower))
-        for mask, sign, constraint in constraints:
-            dual[mask] += sign * constraint.dual_value
-        ax, curve, push = A @ x, P @ x, A.T @ dual
-        # Scales have a floor of the data's own size, for solutions at which every term vanishes.
-        primal_scale = largest(np.append(abs(A) @ np.abs(x), least_bound))
-        dual_scale = largest(np.concatenate([abs(P) @ np.abs(x), q, push]))
-        weight = primal_scale / max(float(np.abs(dual).max(initial=0.0)), 1e-3 * dual_scale)
-        residual = max(
-            violation(ax - np.clip(ax + weight * dual, lower, upper), primal_scale),
-            violation(curve + q + push, dual_scale),
-        )
-        yield Candidate(x, dual, residual)
+class Cone(NamedTuple):
+    rows: slice
+    order: int  # of a PSD block; 0 for a second-order cone
 
-
-@candidates.register
-def _sdp(problem: SDP, deadline: float) -> Iterator[Candidate]:
-    variable: Any = cp.Variable(len(problem.c))
-    slack = problem.F @ variable - problem.F0
-    ends = np.cumsum([order**2 if order > 0 else -order for order in problem.blocks])
-    cones = [
-        cp.reshape(slack[end - order**2 : end], (order, order), "C") >> 0
-        if order > 0
-        else slack[end + order : end] >= 0
-        for order, end in zip(problem.blocks, ends, strict=True)
-    ]
-    model = cp.Problem(cp.Minimize(problem.c @ variable), cones)
-
-    def negativity(flat: Array) -> float:
-        pieces = zip(problem.blocks, np.split(flat, ends[:-1]), strict=True)
-        least = min((np.linalg.eigvalsh(v.reshape(n, n)) if n > 0 else v).min() for n, v in pieces)
+    def breach(self, v: Array) -> float:
+        own = v[self.rows]
+        least = np.linalg.eigvalsh(own.reshape(-1, self.order))[0] if self.order else own[0] - np.linalg.norm(own[1:])
         return max(-float(least), 0.0)
 
-    for options in [UNDECOMPOSED] * (max(problem.blocks) <= LARGEST_INTERIOR_POINT_BLOCK) + [SCS | {"eps": 1e-8}, SCS]:
-        if not run_solver(model, options, deadline):
-            continue
-        x, Y = variable.value, np.concatenate([np.ravel(cone.dual_value) for cone in cones])
-        Y = Y * problem.c.any()  # with no cost, zero is the dual, and the solver's is noise
-        Z, value = problem.F @ x - problem.F0, problem.c @ x
-        residual = max(
-            negativity(Z) / largest(np.append(Z, problem.F0)),
-            negativity(Y) / largest(Y),
-            violation(problem.F.T @ Y - problem.c, largest(np.append(problem.c, abs(problem.F.T) @ np.abs(Y)))),
-            abs(value - problem.F0 @ Y) / max(abs(value), 1e-3 * largest(problem.F0) * largest(Y)),
+
+class Model:
+    """Minimise ½xᵀPx + qᵀx subject to lower ≤ Ax ≤ upper, with Ax − b in each cone."""
+
+    def __init__(self, problem: Conic) -> None:
+        self.P, self.A = problem.quadratic.to_scipy(), problem.constraints.to_scipy()
+        self.q, self.b = problem.linear, problem.shift
+        self.lower, self.upper = np.full(len(self.b), -np.inf), np.full(len(self.b), np.inf)
+        self.boxed = np.zeros(len(self.b), bool)
+        self.cones: list[Cone] = []
+        for part in problem.sets:
+            if isinstance(part, Box):
+                self.lower[part.where], self.upper[part.where], self.boxed[part.where] = part.lower, part.upper, True
+                continue
+            assert isinstance(part, SecondOrderCones | SemidefiniteBlocks)
+            order = part.order if isinstance(part, SemidefiniteBlocks) else 0
+            edges = part.start + (
+                part.edges if isinstance(part, SecondOrderCones) else np.arange(0, part.size + 1, order**2)
+            )
+            self.cones += [Cone(slice(start, end), order) for start, end in itertools.pairwise(edges)]
+
+    def written(self) -> tuple[cp.Problem, Any, list[tuple[Any, int, Any]]]:
+        """The model, its variable, and each constraint with its rows and the sign of its dual."""
+        x: Any = cp.Variable(len(self.q))
+        equal = self.lower == self.upper
+        parts: list[Any] = [(equal, 1, self.A[equal] @ x == self.lower[equal])] if equal.any() else []
+        for bound, sign in [(self.upper, 1), (self.lower, -1)]:
+            if (rows := np.isfinite(bound) & ~equal).any():
+                parts.append((rows, sign, sign * self.A[rows] @ x <= sign * bound[rows]))
+        for rows, order in self.cones:
+            slack = self.A[rows] @ x - self.b[rows]
+            parts.append(
+                (rows, -1, cp.reshape(slack, (order, order), "C") >> 0 if order else cp.SOC(slack[0], slack[1:]))
+            )
+        cost = self.q @ x + (0.5 * cp.quad_form(x, cp.psd_wrap(self.P)) if self.P.nnz else 0)
+        return cp.Problem(cp.Minimize(cost), [constraint for _, _, constraint in parts]), x, parts
+
+    def judged(self, x: Array, dual: Array, source: str = "cvxpy") -> Candidate:
+        if not (self.q.any() or self.P.nnz):  # with no cost, zero is the dual, and the solver's is noise
+            dual = 0 * dual
+        ax, curve, push = self.A @ x, self.P @ x, self.A.T @ dual
+        bounds = np.abs(np.concatenate([self.lower, self.upper, self.b]))
+        # Scales have a floor of the data's own size, for solutions at which every term vanishes.
+        primal_scale = largest(np.append(abs(self.A) @ np.abs(x), bounds[bounds > 1e-9].min(initial=1.0)))
+        dual_scale = largest(np.concatenate([abs(self.P) @ np.abs(x), self.q, push]))
+        dual_size = max(float(np.abs(dual).max(initial=0.0)), 1e-3 * dual_scale)
+        moved = np.clip(ax + primal_scale / dual_size * dual, self.lower, self.upper)
+        residuals = [violation((ax - moved)[self.boxed], primal_scale), violation(curve + self.q + push, dual_scale)]
+        slack = ax - self.b
+        for cone in self.cones:
+            residuals += [cone.breach(slack) / primal_scale, cone.breach(-dual) / dual_size]
+        objective = max(abs(x @ (curve / 2 + self.q)), 1e-3 * primal_scale * dual_size)
+        residuals.append(abs(slack[~self.boxed] @ dual[~self.boxed]) / objective)
+        return Candidate(x, dual, max(residuals), source)
+
+    def is_proof(self, status: str, proof: Array) -> bool:
+        """Check a certificate of infeasibility or unboundedness against the data."""
+        if status == "infeasible":
+            inside = all(cone.breach(-proof) <= PROOF * largest(proof[cone.rows]) for cone in self.cones)
+            used = self.boxed & (proof != 0)
+            support = proof[used] @ np.where(proof > 0, self.upper, self.lower)[used] + proof @ self.b
+            terms = abs(self.A).T @ self._spread(proof)
+            return bool(inside and support < 0 and (np.abs(self.A.T @ proof) <= PROOF * terms).all())
+        step, allowed = self.A @ proof, PROOF * self._spread(abs(self.A) @ np.abs(proof))
+        blocked = np.where(step > 0, np.isfinite(self.upper), np.isfinite(self.lower)) & (np.abs(step) > allowed)
+        inside = all(
+            cone.breach(step) <= cone.order**2 * allowed[cone.rows.start] + allowed[cone.rows.start]
+            for cone in self.cones
         )
-        yield Candidate(x, -Y, residual)
+        flat = (np.abs(self.P @ proof) <= PROOF * (abs(self.P) @ np.abs(proof))).all()
+        return bool(self.q @ proof < 0 and flat and inside and not blocked.any())
+
+    def _spread(self, v: Array) -> Array:
+        sizes = np.abs(v)
+        for cone in self.cones:
+            sizes[cone.rows] = sizes[cone.rows].max()
+        return sizes
+
+
+@candidates.register
+def _conic(problem: Conic, deadline: float) -> Iterator[Candidate]:
+    data = Model(problem)
+    model, variable, parts = data.written()
+    attempts = [SCS | {"eps": 1e-8}, SCS] if data.cones else [SCS]
+    if all(cone.order <= LARGEST_INTERIOR_POINT_BLOCK for cone in data.cones):
+        attempts.insert(0, UNDECOMPOSED)
+    doubted = False
+    for options in attempts:
+        if run_solver(model, options, deadline):
+            dual = np.zeros(len(data.b))
+            for rows, sign, constraint in parts:
+                values = constraint.dual_value if isinstance(constraint, cp.SOC) else [constraint.dual_value]
+                dual[rows] += sign * np.concatenate([np.ravel(value) for value in values])
+            yield data.judged(variable.value, dual)
+        elif model.status in cp.settings.INF_OR_UNB and not doubted:
+            # cvxpy gives no proof to check, so ADMM is asked for one. It may find a solution instead.
+            doubted = True
+            result = solve(problem, tol=1e-8, max_iter=20_000, time_limit=remaining(deadline))
+            if result.certificate is not None and data.is_proof(result.status, result.certificate):
+                raise NoSolution(f"the problem is {result.status}, by a certificate that was checked")
+            if result.status == "converged":
+                yield data.judged(result.x, result.dual, "admm")

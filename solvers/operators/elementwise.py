@@ -44,6 +44,17 @@ def soft_threshold(v: Array, weight: float, gamma: Array) -> Array:
 
 
 @kernel
+def soft_threshold_each(v: Array, weight: float, diagonal: Array) -> Array:
+    """The same in one lane, with a step-size for each entry."""
+    out = np.empty(v.shape)
+    for i in range(v.shape[1]):
+        value, threshold = v[0, i], weight / diagonal[i]
+        clipped = threshold if value > threshold else value
+        out[0, i] = value - (-threshold if clipped < -threshold else clipped)
+    return out
+
+
+@kernel
 def project_box(v: Array, lower: Array, upper: Array) -> Array:
     """Return the nearest z with lower ≤ z ≤ upper."""
     out = np.empty(v.shape)

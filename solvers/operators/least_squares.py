@@ -8,6 +8,7 @@ import scipy.linalg
 
 from solvers.arrays import EPS, Array, norms, require_memory
 from solvers.operators.compiled import kernel
+from solvers.operators.normal import cholesky
 
 
 def thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
@@ -83,10 +84,28 @@ class LeastSquares:
         return x
 
     def weighted_prox(self, weights: Array) -> Callable[[Array], Array]:
-        """Return v ↦ argmin_x f(x) + ½Σ weightsᵢ(xᵢ − vᵢ)²."""
-        root = np.sqrt(weights)
-        rescaled = LeastSquares(self.A / root, self.b)
-        return lambda v: rescaled.prox(v * root, np.ones(len(v))) / root
+        """Return v ↦ argmin_x f(x) + ½Σ weightsᵢ(xᵢ − vᵢ)², in one lane, by the smaller of two Cholesky factors."""
+        A, b = self.A, self.b
+        if len(A) >= A.shape[1]:
+            matrix = self._gram.copy()
+            matrix.flat[:: len(matrix) + 1] += weights
+            solve = cholesky(matrix).solve
+            return lambda v: v + solve((b - A.dot(v[0])).dot(A))
+        scaled = A / np.sqrt(weights)
+        matrix = scaled.dot(scaled.T)
+        matrix.flat[:: len(matrix) + 1] += 1.0
+        solve = cholesky(matrix).solve
+
+        def prox(v: Array) -> Array:
+            misfit = solve(b - A.dot(v[0]))
+            x = v + misfit.dot(A) / weights
+            return x + solve(b - A.dot(x[0]) - misfit).dot(A) / weights  # small weights magnify the first's rounding
+
+        return prox
+
+    @cached_property
+    def _gram(self) -> Array:
+        return self.A.T @ self.A
 
     def misfit(self, x: Array) -> Array:
         return x.dot(self.A.T) - self.b

@@ -63,3 +63,29 @@ def smooth(signal: Array, v: Array, gamma: Array, ratio: Array, pivots: Array) -
             if rows == n:
                 dx[lane, n - 1] = x[lane, n - 1]
     return x, dx
+
+
+@kernel
+def smooth_weighted(signal: Array, v: Array, weights: Array) -> tuple[Array, Array]:
+    """Return x = (I + DᵀWD)⁻¹(signal + DᵀWv) and Dx in one lane, factorising on the way.
+
+    Eliminating all before sample i leaves ½·mass·(xᵢ − centre)². In those terms no weight, however large, cancels.
+    """
+    rows, n = len(weights), len(signal)
+    x, dx = np.empty((1, n)), np.empty((1, rows))
+    mass, moment = 1.0, signal[0]  # moment = mass·centre
+    for i in range(rows):
+        inverse = 1.0 / (mass + weights[i])
+        x[0, i], dx[0, i] = (moment - mass * v[0, i]) * inverse, mass * inverse
+        if i + 1 < n:
+            moment = signal[i + 1] + weights[i] * x[0, i]
+            mass = 1.0 + weights[i] * dx[0, i]
+    following = 0.0 if rows == n else moment / mass
+    last = following
+    for back in range(rows):
+        j = np.uint64(rows - 1 - back)
+        dx[0, j] = v[0, j] + x[0, j] - dx[0, j] * following
+        following = x[0, j] = following + dx[0, j]
+    if rows < n:
+        x[0, n - 1] = last
+    return x, dx

@@ -19,7 +19,7 @@ def norm_ratio(dual: float, primal: float, gamma: float) -> float:
 
 @dataclass
 class Adapting(Policy):
-    """A rule that begins at `gamma`, and whose constants are all positive numbers."""
+    """A rule that begins at `gamma`, unless it starts warm, and whose constants are all positive numbers."""
 
     gamma: float = 1.0
 
@@ -29,7 +29,7 @@ class Adapting(Policy):
 
     def start(self, context: Context) -> float:
         self.problem = context.problem
-        return self.gamma
+        return self.gamma if context.warm is None else context.warm.gamma
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Our own rule, and the default of `solve`. docs/policies.md gives the reasoning."""
+"""Our own rule for a single γ. docs/policies.md gives the reasoning."""
 
 import math
 from dataclasses import dataclass
@@ -6,18 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Array
+from solvers.arrays import Array, norm
 from solvers.operators.compiled import kernel
 from solvers.policies.adaptive import Adapting, norm_ratio
 from solvers.policy import Context, Iterate
 
 OPENING = 4  # iterations spent finding the scale
-# The next five are distances in log γ.
+# The next six are distances in log γ.
 WIDEST_LEAP = 6.0
 WIDEST_CORRECTION = 7.0
 WIDEST_EXCURSION = math.log(1e6)  # from its value at iteration SETTLING
-WIDEST = math.log(1e50)  # from γ = 1
+OPENING_REACH = math.log(1e10)  # data whose own scale is further from γ = 1 start from that scale
+WIDEST = math.log(1e150)  # from γ = 1
 WORTH_REFACTORISING = 0.7
+RUNAWAY = math.log(10)  # by how much the residuals' product must have grown
+FENCE_YIELDS = 0.02  # in log γ, whenever that product reaches a new low
 SETTLING = 150  # after iteration k, log γ moves by at most (SETTLING/k)², which is summable
 
 
@@ -53,21 +56,34 @@ class Auto(Adapting):
         self._ax, self._f_dual = np.zeros((2, context.problem.size))
         self._anchor = self._wanted = self._correction = self._curved = self._recent = self._imbalance = 0.0
         self._settled, self._reversals = 0.0, 0
-        return self.gamma
+        self._opening = OPENING
+        self._fence = Fence()
+        if context.warm is None:
+            natural = context.problem.natural_gamma
+            far_off = abs(math.log(natural)) > OPENING_REACH and context.psi0 is None
+            return natural if far_off and self.gamma == 1 else self.gamma
+        # An earlier run has found the scale, so the opening is skipped.
+        warm, self._opening = context.warm, 0
+        self._ax, self._f_dual = warm.z.copy(), warm.dual.copy()
+        self._wanted = math.log(warm.gamma)
+        self._anchor = math.log(norm_ratio(norm(warm.dual), norm(warm.z), warm.gamma))
+        self._correction = _clip(self._wanted - self._anchor, WIDEST_CORRECTION)
+        return warm.gamma
 
     def update(self, it: Iterate) -> float:
         now = math.log(it.gamma)
-        primal, dual, g_odds, f_odds, curved = _measure(
+        primal, dual, g_odds, f_odds, curved, residuals = _measure(
             it.gamma, it.ax, it.z, it.dual, it.previous_z, it.previous_dual, self._ax, self._f_dual
         )
         if not math.isfinite(primal + dual + g_odds + f_odds):
             return it.gamma
         ratio = math.log(norm_ratio(dual, primal, it.gamma))
-        if it.k <= OPENING:
+        if it.k <= self._opening:
             self._anchor, self._curved = ratio, curved
             self._wanted = ratio if it.k == 1 else self._leap(ratio, now, f_odds)
         else:
             wanted = self._steer(it.k, ratio, math.tanh(g_odds), math.tanh(f_odds), curved)
+            wanted = self._fence.confine(wanted, now, residuals)
             self._wanted += _clip(wanted - self._wanted, (SETTLING / it.k) ** 2)
         if it.k <= SETTLING:
             self._settled = self._wanted = _clip(self._wanted, WIDEST)
@@ -107,6 +123,31 @@ class Auto(Adapting):
         return self._anchor + self._correction + blend * gains.prompt[1] * imbalance + (1 - blend) * if_flat
 
 
+class Fence:
+    """Stops γ from running away. A smaller γ can make z overshoot, which lowers the norm ratio again; and likewise λ.
+
+    A γ that suits the problem trades one residual for the other. In a runaway, their product grows.
+    """
+
+    def __init__(self) -> None:
+        self._low, self._high = -math.inf, math.inf
+        self._level: float | None = None
+        self._least, self._at_least = math.inf, 0.0
+
+    def confine(self, wanted: float, now: float, residuals: float) -> float:
+        """All three are logarithms: of the γ wanted, of the present γ, and of the product of the two residuals."""
+        if math.isfinite(residuals):
+            self._level = residuals if self._level is None else 0.9 * self._level + 0.1 * residuals
+            if self._level < self._least:
+                self._least, self._at_least = self._level, now
+                self._low, self._high = self._low - FENCE_YIELDS, self._high + FENCE_YIELDS
+            elif self._level > self._least + RUNAWAY and now < self._at_least - 1:
+                self._low = min(self._at_least + 1, self._high)
+            elif self._level > self._least + RUNAWAY and now > self._at_least + 1:
+                self._high = max(self._at_least - 1, self._low)
+        return min(max(wanted, self._low), self._high)
+
+
 def _clip(value: float, bound: float) -> float:
     return bound if value > bound else -bound if value < -bound else value
 
@@ -114,8 +155,8 @@ def _clip(value: float, bound: float) -> float:
 @kernel
 def _measure(
     gamma: float, ax: Array, z: Array, dual: Array, old_z: Array, old_dual: Array, old_ax: Array, old_f_dual: Array
-) -> tuple[float, float, float, float, float]:
-    """Return ‖Ax − c‖, ‖λ‖, log(‖Δλ‖/γ‖Δz‖), the same along f's graph, and the cosine of f's secant pair.
+) -> tuple[float, float, float, float, float, float]:
+    """Return ‖Ax − c‖, ‖λ‖, log(‖Δλ‖/γ‖Δz‖), the same along f's graph, the cosine of f's secants, and log(‖Δλ‖‖Δz‖).
 
     That cosine is 0 where f is linear on its domain, and 1 where it is equally curved in all directions.
     `old_ax` and `old_f_dual` are brought up to date.
@@ -136,4 +177,5 @@ def _measure(
     g_odds = math.log(math.sqrt(g_dual) + tiny) - math.log(gamma * math.sqrt(g_primal) + tiny)
     f_odds = math.log(math.sqrt(f_dual) + tiny) - math.log(gamma * math.sqrt(f_primal) + tiny)
     cosine = inner / (math.sqrt(f_primal) * math.sqrt(f_dual) + tiny)
-    return math.sqrt(primal_size), math.sqrt(dual_size), g_odds, f_odds, min(max(cosine, 0.0), 1.0)
+    residuals = 0.5 * (np.log(g_dual) + np.log(g_primal))
+    return math.sqrt(primal_size), math.sqrt(dual_size), g_odds, f_odds, min(max(cosine, 0.0), 1.0), residuals

@@ -4,15 +4,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Array, as_bounds, dots, norm
+from solvers.metric import StepSize
 from solvers.operators.elementwise import project_box
 from solvers.problem import State
 from solvers.problems.regression import LeastSquaresProblem
 
 
 class BoxQP(LeastSquaresProblem):
-    """Minimise ½‖Ax − b‖² subject to lower ≤ x ≤ upper. Bounds may be single numbers, or infinite."""
+    """Minimise ½‖Ax − b‖² subject to lower ≤ x ≤ upper. Bounds may be single numbers, infinite or None."""
 
-    def __init__(self, A: ArrayLike, b: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+    takes_metric = True
+
+    def __init__(self, A: ArrayLike, b: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
         super().__init__(A, b)
         self.lower, self.upper = as_bounds(lower, upper, self.size, f"A has {self.size} columns")
         # With b = 0, the bounds alone set the problem's scale.
@@ -20,11 +23,11 @@ class BoxQP(LeastSquaresProblem):
         self._b_norm += push
         self.dual_unit += 1e-3 * self._gain * push
 
-    def z_step(self, w: Array, gamma: Array) -> Array:
+    def z_step(self, w: Array, gamma: StepSize) -> Array:
         return project_box(w, self.lower, self.upper)
 
-    def weighted_z_step(self, w: Array, weights: Array) -> Array:
-        return project_box(w, self.lower, self.upper)
+    def active(self, z: Array, dual: Array) -> Array:
+        return (z == self.lower) | (z == self.upper)
 
     def objective(self, x: Array) -> float:
         return float(0.5 * np.sum(self.f.misfit(x) ** 2))

@@ -1,10 +1,14 @@
 """Least absolute deviations."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import EPS, Array, dots, norm, norms, relative
+from solvers.metric import Metric, StepSize
 from solvers.operators.least_squares import ColumnSpace
+from solvers.operators.normal import cholesky
 from solvers.problem import State, XStep
 from solvers.problems.l1 import L1Penalised
 from solvers.problems.regression import design_and_response
@@ -13,6 +17,7 @@ from solvers.problems.regression import design_and_response
 class LAD(L1Penalised):
     """Minimise ‖Ax − b‖₁, split as f = 0 and z = Ax − b. The x-step does not depend on γ."""
 
+    takes_metric = True
     alpha = 1.0
     multiplies_matrices = True
 
@@ -25,12 +30,38 @@ class LAD(L1Penalised):
         self._step = _Refit(self._columns.pseudoinverse(), self._transpose, self.b)
         self.primal_unit, self.dual_unit = 1e-6 * norm(self.b), 1.0
 
-    def x_step(self, gamma: Array) -> XStep:
-        return self._step
+    def x_step(self, gamma: StepSize) -> XStep:
+        if not isinstance(gamma, Metric):
+            return self._step
+        # In an orthonormal basis of A's columns, only the weights can make the normal equations ill-conditioned.
+        basis, weights = self._basis, gamma.diagonal
+        scaled = basis * np.sqrt(weights)
+        solve = cholesky(scaled.dot(scaled.T)).solve if len(basis) else np.copy
 
-    def weighted_x_step(self, weights: Array) -> XStep:
-        root = np.sqrt(weights)[:, None]
-        return _Refit(root * ColumnSpace(root * self.A).pseudoinverse(), self._transpose, self.b)
+        def step(v: Array) -> tuple[Array, Array]:
+            wanted = self.b + v[0]
+            fit = basis.dot(wanted)
+            for _ in range(2):
+                fit += solve(basis.dot(weights * (wanted - fit.dot(basis))))
+            x = (fit / self._columns.values).dot(self._columns.vt)[None] / self._columns.scale
+            return x, x.dot(self._transpose) - self.b
+
+        return step
+
+    @cached_property
+    def _basis(self) -> Array:
+        return np.ascontiguousarray(self._columns.u.T)
+
+    @cached_property
+    def natural_gamma(self) -> float:
+        """λ is at most 1, and z is about the residual of least squares."""
+        misfit = np.abs(self._step(np.zeros((1, self.size)))[1]).mean()
+        return 1 / (max(misfit, 1e-6 * np.abs(self.b).mean()) or 1.0)
+
+    @property
+    def metric_price(self) -> float:
+        rows, n = self.size, self.x_size
+        return 15 * (35_000 + rows * n * (n / 25 + 2) + n**3 / 60) / (14_000 + 0.3 * rows * n + 30 * rows)
 
     def apply(self, x: Array) -> Array:
         return x @ self._transpose

@@ -16,6 +16,10 @@ class LiftedSDP(Problem):
         self.size = self.x_size = self._cost.size
         self.dual_unit = 1e-3 * norm(self._cost)
 
+    @property
+    def natural_gamma(self) -> float:
+        return norm(self._cost) / (self.order * (self.primal_unit or 1.0)) or 1.0
+
     @abstractmethod
     def _affine_step(self, v: Array, gamma: Array) -> Array:
         """Project v − C/γ onto the affine set."""

@@ -1,11 +1,16 @@
 """What the families with f(x) = ½‖Ax − b‖² and the constraint x = z share."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.arrays import EPS, Array, as_matrix, as_vector, norm, norms, relative
+from solvers.arrays import EPS, Array, NotApplicable, as_matrix, as_vector, norm, norms, relative
+from solvers.metric import Metric, StepSize
 from solvers.operators.least_squares import LeastSquares
-from solvers.problem import NotApplicable, Problem, XStep
+from solvers.problem import Problem, XStep
+
+UNEVEN = 1e3  # if the columns' squared lengths differ by more, no single γ suits them
 
 
 def design_and_response(A: ArrayLike, b: ArrayLike) -> tuple[Array, Array]:
@@ -24,16 +29,32 @@ class LeastSquaresProblem(Problem):
         self.primal_unit = 1e-3 * self._b_norm / self._gain if self._gain else 1.0
         self.dual_unit = 1e-3 * self._b_norm * self._gain if self._gain else 1.0
 
-    def x_step(self, gamma: Array) -> XStep:
-        def step(v: Array) -> tuple[Array, Array]:
-            x = self.f.prox(v, gamma)
-            return x, x
+    def x_step(self, gamma: StepSize) -> XStep:
+        if isinstance(gamma, Metric):
+            prox = self.f.weighted_prox(gamma.diagonal)
+            return lambda v: (x := prox(v), x)
+        return lambda v: (x := self.f.prox(v, gamma), x)
 
-        return step
+    @cached_property
+    def natural_weights(self) -> Array:
+        return self._column_squares / self.natural_gamma
 
-    def weighted_x_step(self, weights: Array) -> XStep:
-        prox = self.f.weighted_prox(weights)
-        return lambda v: (x := prox(v), x)
+    @cached_property
+    def natural_gamma(self) -> float:
+        return float(np.exp(np.mean(np.log(self._column_squares))))
+
+    @cached_property
+    def _column_squares(self) -> Array:
+        squares = np.einsum("ij,ij->j", self.A, self.A)
+        return np.where(squares > 0, squares, squares.max() or 1.0)
+
+    @property
+    def metric_price(self) -> float:
+        if np.ptp(np.log(self._column_squares)) > np.log(UNEVEN):
+            return 0.0
+        rank, n = min(self.A.shape), self.size
+        iteration = 14_000 + 0.25 * rank * n + 30 * n
+        return 12 * (30_000 + rank**3 / 60 + 3 * rank * n + (rank < n) * rank**2 * n / 25) / iteration
 
     def solution(self, x: Array, z: Array) -> Array:
         return z  # unlike x, it is exactly sparse, or exactly within its bounds

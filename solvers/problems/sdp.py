@@ -1,5 +1,6 @@
 """The general, block-diagonal semidefinite program, in SDPA's form."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,15 +8,16 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from solvers.arrays import Array, InputError, as_sparse, as_vector, norm, require_memory
-from solvers.operators.psd import project_psd
-from solvers.problem import XStep
-from solvers.problems.conic import ConicProblem, factorize, inverse_root, largest_entries
+from solvers.arrays import Array, InputError, as_sparse, as_vector, require_memory
+from solvers.conic.convexity import ASYMMETRY
+from solvers.conic.problem import Conic
+from solvers.operators.sparse import as_rows, no_entries
+from solvers.sets.base import ConvexSet
+from solvers.sets.box import Box
+from solvers.sets.semidefinite import SemidefiniteBlocks
 
-RUIZ_PASSES = 25
 
-
-class SDP(ConicProblem):
+class SDP(Conic):
     """Minimise cᵀx subject to F₁x₁ + … + Fₘxₘ − F₀ ⪰ 0.
 
     `F` holds the m + 1 symmetric matrices F₀ … Fₘ, dense or sparse. `blocks` gives the orders of their
@@ -40,13 +42,9 @@ class SDP(ConicProblem):
         stacked = _stack(matrices, left, right)
         self.F0, self.F = stacked[:, [0]].toarray().ravel(), stacked[:, 1:]  # one flattened matrix to a column
 
-        x_scale, row_scale = _equilibrate(self.F, left, right)
-        reach = norm(row_scale * self.F0) or 1.0
-        x_scale, row_scale = x_scale * reach, row_scale / reach
-        nothing = sp.csr_array((self.c.size, self.c.size))
-        super().__init__(nothing, self.c, self.F, self.F0, 0.0, x_scale, row_scale, norm(x_scale * self.c) or 1.0)
-        self.primal_unit = 1.0
-        self._gram = sp.csc_array(self._transpose @ self._A)
+        sets = _sets(self.blocks, self.F0)
+        shift = np.where(np.repeat(orders, np.diff(self._starts)) > 1, self.F0, 0.0)
+        super().__init__(no_entries(self.c.size, self.c.size), self.c, 0.0, as_rows("F", self.F), shift, sets)
 
     def _positions(self) -> tuple[Array, Array]:
         """The row and column, in the whole matrix, of each entry of z."""
@@ -55,42 +53,22 @@ class SDP(ConicProblem):
         left, right = np.hstack([corner + indices for corner, indices in zip(corners, local, strict=False)])
         return left, right
 
-    def x_step(self, gamma: Array) -> XStep:
-        factor, slope = self._factor(), self._q / gamma[:, None]
-
-        def step(v: Array) -> tuple[Array, Array]:
-            x = np.ascontiguousarray(factor.solve((self.adjoint(v + self.offset) - slope).T).T)
-            return x, self.apply(x) - self.offset
-
-        return step
-
-    def _factor(self) -> Any:
-        if "_factorized" not in vars(self):
-            self._factorized = factorize(self._gram)
-        return self._factorized
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_factorized"}  # SuperLU cannot be copied
-
-    def z_step(self, w: Array, gamma: Array) -> Array:
-        z = w.copy()
-        for order, start, end in zip(self.blocks, self._starts, self._starts[1:], strict=False):
-            z[:, start:end] = project_psd(w[:, start:end], order) if order > 1 else np.maximum(w[:, start:end], 0)
-        return z
-
-    def objective(self, x: Array) -> float:
-        return float(self.c @ x)
-
     def dual_blocks(self, dual: Array) -> list[Array]:
         """The blocks of Y ⪰ 0, from a result's dual."""
         pieces = np.split(-dual, self._starts[1:-1])
         return [y.reshape(n, n) if n > 0 else np.diag(y) for n, y in zip(self.blocks, pieces, strict=True)]
 
-    def _support(self, y: Array) -> tuple[Array, float]:
-        return y - self.z_step(y[None], np.ones(1))[0], 0.0
 
-    def _recession_distance(self, direction: Array) -> float:
-        return norm(self._support(direction)[0])
+def _sets(blocks: list[int], F0: Array) -> list[ConvexSet]:
+    """One set for each run of equal blocks. A block that is diagonal is a box."""
+    sets: list[ConvexSet] = []
+    for order, run in itertools.groupby(blocks, lambda order: max(order, 1)):
+        sizes, start = [abs(size) for size in run], sum(part.size for part in sets)
+        if order > 1:
+            sets.append(SemidefiniteBlocks(order, len(sizes)))
+        else:
+            sets.append(Box(F0[start : start + sum(sizes)], np.full(sum(sizes), np.inf)))
+    return sets
 
 
 def _entries(name: str, matrix: Any) -> sp.coo_array:
@@ -118,19 +96,7 @@ def _stack(matrices: list[sp.coo_array], left: Array, right: Array) -> sp.csr_ar
     values = np.concatenate([matrix.data for matrix in matrices])
     stacked = sp.csr_array((values, (np.concatenate(rows), columns)), shape=(len(keys), len(matrices)))
     mirrored = stacked[np.searchsorted(keys, right * order + left)]
-    lopsided = largest_entries(stacked - mirrored, 0) > 1e-8 * largest_entries(stacked, 0)
+    lopsided = abs(stacked - mirrored).max(axis=0).toarray() > ASYMMETRY * abs(stacked).max(axis=0).toarray()
     if lopsided.any():
         raise InputError(f"F[{np.argmax(lopsided)}] is not symmetric")
     return sp.csr_array((stacked + mirrored) / 2)
-
-
-def _equilibrate(F: sp.sparray, left: Array, right: Array) -> tuple[Array, Array]:
-    """Ruiz's method, where rows may only be scaled as in DZD for a diagonal D, which keeps the cone."""
-    x_scale, diagonal = np.ones(F.shape[1]), np.ones(left[-1] + 1)
-    for _ in range(RUIZ_PASSES):
-        scaled = sp.diags_array(diagonal[left] * diagonal[right]) @ F @ sp.diags_array(x_scale)
-        sizes = np.zeros(len(diagonal))
-        np.maximum.at(sizes, left, largest_entries(scaled, 1))
-        diagonal *= np.sqrt(inverse_root(sizes))
-        x_scale *= inverse_root(largest_entries(scaled, 0))
-    return x_scale, diagonal[left] * diagonal[right]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import EPS, Array, InputError, as_number, as_vector, dots, norm, norms, relative
+from solvers.metric import Metric, StepSize
 from solvers.operators import tridiagonal
 from solvers.problem import State, XStep
 from solvers.problems.l1 import L1Penalised
@@ -17,6 +18,8 @@ class TotalVariation(L1Penalised):
     `square=True` gives the D of the paper's tables, whose extra row adds α|x_N|.
     """
 
+    takes_metric = True
+
     def __init__(self, b: ArrayLike, alpha: float, *, square: bool = False) -> None:
         self.b, self.alpha, self.square = as_vector("b", b), as_number("alpha", alpha, zero_ok=True), bool(square)
         if self.b.size < 2:
@@ -27,20 +30,20 @@ class TotalVariation(L1Penalised):
         self._level = 0.0 if square else float(np.median(self.b))
         self._signal = self.b - self._level
         self.primal_unit = 1e-3 * norm(self.apply(self._signal[None])[0])
-        self.dual_unit = min(self.alpha, self.primal_unit) or self.primal_unit
+        self.dual_unit = min(max(self.alpha, 1e-6 * self.primal_unit), self.primal_unit)
 
-    def x_step(self, gamma: Array) -> XStep:
-        return self._smoother(np.repeat(gamma[:, None], self.size, axis=1), gamma)
-
-    def weighted_x_step(self, weights: Array) -> XStep:
-        smooth = self._smoother(weights[None], np.ones(1))
-        return lambda v: smooth(weights * v)
-
-    def _smoother(self, weights: Array, gamma: Array) -> XStep:
+    def x_step(self, gamma: StepSize) -> XStep:
+        if isinstance(gamma, Metric):
+            return lambda v: tridiagonal.smooth_weighted(self._signal, v, gamma.diagonal)
+        weights = np.repeat(gamma[:, None], self.size, axis=1)
         pivots = tridiagonal.factorize(weights, self.x_size)
         ratio = np.zeros_like(pivots)
         np.multiply(weights, pivots[:, : self.size], out=ratio[:, : self.size])
         return lambda v: tridiagonal.smooth(self._signal, v, gamma, ratio, pivots)
+
+    @property
+    def metric_price(self) -> float:
+        return 0.0  # a new metric costs no more than an iteration
 
     def apply(self, x: Array) -> Array:
         return -np.diff(x, append=0.0) if self.square else x[..., :-1] - x[..., 1:]
@@ -61,6 +64,27 @@ class TotalVariation(L1Penalised):
         rounding = 10 * EPS * norms(state.x)
         objective = 0.5 * dots(noise, noise) + penalty
         return relative(gap, objective, rounding * (rounding + self.alpha * math.sqrt(self.size)))
+
+    def solution(self, x: Array, z: Array) -> Array:
+        """x, or the signal that is exactly flat wherever z is zero, if that is as good."""
+        jumps = np.flatnonzero(z)
+        edges = np.concatenate([[0], jumps[jumps + 1 < self.x_size] + 1, [self.x_size]])
+        pulls = np.zeros(self.x_size + 1)
+        pulls[jumps + 1] = self.alpha * np.sign(z[jumps])
+        lengths = np.diff(edges)
+        pinned = self.square and z[-1] == 0
+        # Each piece's best height, given the directions of its jumps; or else its mean, which is always near x.
+        for sums in (np.add.reduceat(self._signal, edges[:-1]) - np.diff(pulls[edges]), np.add.reduceat(x, edges[:-1])):
+            heights = sums / lengths
+            if pinned:
+                heights[-1] = 0.0
+            flat = np.repeat(heights, lengths)
+            if self._cost(flat) <= self._cost(x) * (1 + 1e-9):
+                return self.unpack(flat)
+        return self.unpack(x)
+
+    def _cost(self, x: Array) -> float:
+        return float(0.5 * np.sum((x - self._signal) ** 2) + self.alpha * np.abs(self.apply(x)).sum())
 
     def unpack(self, x: Array) -> Array:
         return x + self._level

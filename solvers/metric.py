@@ -1,0 +1,103 @@
+"""The step-size as a metric Γ (the paper's Proposition 4.2)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.operators import elementwise
+from solvers.operators.compiled import kernel
+
+
+class Rotation(NamedTuple):
+    """V ↦ UᵀVU, for each of a run of equally large, symmetric blocks of z."""
+
+    start: int
+    frames: Array  # each block's orthogonal U
+
+    @property
+    def where(self) -> slice:
+        return slice(self.start, self.start + self.frames.size)
+
+    def into(self, blocks: Array) -> Array:
+        return self.frames.mT @ blocks.reshape(self.frames.shape) @ self.frames
+
+    def back(self, blocks: Array) -> Array:
+        turned = self.frames @ blocks.reshape(self.frames.shape) @ self.frames.mT
+        return 0.5 * (turned + turned.mT)  # ADMM cannot see a skew part, so it would never remove one
+
+
+class Metric(NamedTuple):
+    """Γ = RᵀDiag(diagonal)R, where R rotates some PSD blocks. On those it is a congruence V ↦ MVM.
+
+    A run with a metric has one lane.
+    """
+
+    gamma: float  # the number that stands for it, in results and in ψ
+    diagonal: Array
+    rotations: tuple[Rotation, ...] = ()
+
+    @staticmethod
+    def of(diagonal: Array) -> "Metric":
+        return Metric(float(np.exp(np.mean(np.log(diagonal)))), diagonal)
+
+    def scaled(self, factor: float) -> "Metric":
+        return Metric(factor * self.gamma, factor * self.diagonal, self.rotations)
+
+    def times(self, v: Array) -> Array:
+        """Return Γv."""
+        return self.rescale(v, self.diagonal)
+
+    def rescale(self, v: Array, factors: Array) -> Array:
+        """Return RᵀDiag(factors)Rv."""
+        out = v * factors
+        for rotation in self.rotations:
+            where = rotation.where
+            out[..., where] = rotation.back(rotation.into(v[..., where]).ravel() * factors[where]).ravel()
+        return out
+
+
+# A number for each lane, or a metric.
+StepSize = Array | Metric
+
+
+def shift(v: Array, sign: float, dual: Array, gamma: StepSize) -> Array:
+    """Return v ± Γ⁻¹λ."""
+    if not isinstance(gamma, Metric):
+        return elementwise.shift(v, sign, dual, gamma)
+    if gamma.rotations:
+        return v + gamma.rescale(dual, sign / gamma.diagonal)
+    return _shift(v, sign, dual, gamma.diagonal)
+
+
+def scaled_difference(gamma: StepSize, a: Array, b: Array) -> Array:
+    """Return Γ(a − b)."""
+    return gamma.times(a - b) if isinstance(gamma, Metric) else elementwise.scaled_difference(gamma, a, b)
+
+
+@kernel
+def _shift(v: Array, sign: float, dual: Array, diagonal: Array) -> Array:
+    out = np.empty(v.shape)
+    for i in range(v.shape[1]):
+        out[0, i] = v[0, i] + sign * dual[0, i] / diagonal[i]
+    return out
+
+
+class Reweighting(NamedTuple):
+    """How a policy asks a problem to move its weights, which are the metric over γ."""
+
+    gamma: float
+    factor: float  # up where a constraint is active, and down where it is not
+    limit: float  # on each side of the natural weight
+
+
+@kernel
+def reweigh(weights: Array, natural: Array, active: Array, factor: float, limit: float) -> None:
+    """Move each weight by `factor`, in place. One on the wrong side of its natural value first goes halfway back."""
+    for i in range(len(active)):
+        weight = weights[i] / natural[i]
+        if active[i]:
+            weight = min(factor * (np.sqrt(weight) if weight < 1 else weight), limit)
+        else:
+            weight = max((np.sqrt(weight) if weight > 1 else weight) / factor, 1 / limit)
+        weights[i] = weight * natural[i]

@@ -1,0 +1,136 @@
+"""Our own rule for a step-size on each constraint. docs/policies.md gives the reasoning.
+
+Raising the weights of active constraints and lowering the others' is SuperADMM's idea (Verheijen, Goswami and Lazar,
+arXiv:2506.11608). Measuring how far λ travels against z is PDLP's (Applegate et al., 2021).
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import Any
+
+from solvers.arrays import Array, InputError
+from solvers.metric import Metric, Reweighting
+from solvers.operators.compiled import kernel
+from solvers.policies.adaptive import Adapting
+from solvers.policies.auto import Auto
+from solvers.policy import Context, Iterate, WarmStart
+
+RATIOS_KEPT = 5  # λ spikes when a heavy constraint is overshot, so γ follows the least of the last few ratios
+WINDOW = 10  # iterations, or at least three changes, over which travel is measured
+LEAST_CORRECTION = 1e-3
+ROUNDING = 4e-15  # a relative primal residual that no larger γ can lower
+WIDEST = 1e12  # how far γ may go from where it began
+PACES = 3
+SETTLED = 1e-4  # a warm start this near to optimal keeps its metric
+
+
+@dataclass
+class AutoMetric(Adapting):
+    """Γ = γ·weights. Weights rise where a constraint is active and fall elsewhere; γ follows ‖λ‖₁/‖Ax − c‖₁."""
+
+    name = "auto_metric"
+    factor: float = 15.0  # by which a weight moves
+    limit: float = 1e6  # on the weights, each way
+    stride: float = 3.0  # the most that γ moves at once
+    boost: float = 1e6  # the most that γ is raised because λ travels further than z
+    patience: int = 100  # after each so many changes the pace changes, which breaks cycles
+    changes: int = 10_000  # then `auto` takes over, whose changes die away
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for constant in ("factor", "limit", "stride", "boost"):
+            if getattr(self, constant) < 1:
+                raise InputError(f"{constant} must be at least 1, not {getattr(self, constant)!r}")
+
+    def start(self, context: Context) -> Any:
+        problem = self.problem = context.problem
+        self._context = context
+        self._fallback: Handover | None = None
+        self._made = 0
+        self._due = problem.metric_period
+        self._ratios: deque[float] = deque(maxlen=RATIOS_KEPT)
+        self._correction = 1.0
+        self._anchor: Iterate | None = None
+        self._weights = Metric(1.0, problem.natural_weights)
+        self._gamma = self._first = self.gamma * problem.natural_gamma
+        if context.warm:
+            self._resume(context.warm)
+        return self._weights.scaled(self._gamma)
+
+    def _resume(self, warm: WarmStart) -> None:
+        self._gamma = self._first = warm.gamma
+        if warm.metric is not None and (warm.error < SETTLED or self.problem.metric_period > 1):
+            self._weights = warm.metric.scaled(1 / warm.metric.gamma)
+        elif self.problem.metric_period == 1:  # trust its active set as far as the point deserves
+            trust = min(max(30 / max(warm.error, 1e-300), self.factor), self.limit)
+            how = Reweighting(warm.gamma, trust, self.limit)
+            self._weights = self.problem.reweighted(self._weights, warm.z, warm.dual, how)
+
+    def update(self, it: Iterate) -> Any:
+        if self._fallback is not None:
+            return self._fallback.update(it)
+        if it.k < self._due:
+            return it.gamma
+        self._made += 1
+        self._due = it.k + self.problem.metric_period * (1 + self._made // self.patience % PACES)
+        if self._made > self.changes:
+            self._fallback = Handover(Auto(), self._context, it, self._gamma)
+            return self._fallback.first
+        self._move_gamma(it)
+        how = Reweighting(self._gamma, self.factor, self.limit)
+        self._weights = self.problem.reweighted(self._weights, it.z, it.dual, how)
+        return self._weights.scaled(self._gamma)
+
+    def _move_gamma(self, it: Iterate) -> None:
+        problem = self.problem
+        dual, primal, residual = _lengths(it.dual, it.ax, it.z, problem.natural_weights)
+        # The data's own scales keep γ from chasing a λ or a z that vanishes.
+        dual += 1e-2 * problem.dual_unit
+        primal += problem.extent(it.x) + 1e-3 * problem.primal_unit
+        if not (0 < dual < math.inf and 0 < primal < math.inf):
+            return
+        if residual < ROUNDING * primal:  # all that still moves λ is rounding error times Γ
+            self._correction = max(self._correction / self.stride, LEAST_CORRECTION / 10)
+            self._anchor = None
+        elif self._made % max(3, WINDOW // problem.metric_period) == 0:
+            self._measure_travel(it, dual / primal)
+        self._ratios.append(dual / primal)
+        move = math.sqrt(self._correction * min(self._ratios) / self._gamma)
+        gamma = self._gamma * min(max(move, 1 / self.stride), self.stride)
+        self._gamma = min(max(gamma, self._first / WIDEST), self._first * WIDEST)
+
+    def _measure_travel(self, it: Iterate, ratio: float) -> None:
+        """The best γ is the ratio of the distances still to go, and the distances just gone are a guess at those."""
+        anchor, self._anchor = self._anchor, it
+        if anchor is None:
+            return
+        moved = it.ax - anchor.ax
+        dual, primal, _ = _lengths(it.dual - anchor.dual, moved, moved, self.problem.natural_weights)
+        primal += self.problem.extent(it.x - anchor.x)
+        if dual and primal:
+            wanted = max(dual / primal / ratio, LEAST_CORRECTION)
+            self._correction = min(math.sqrt(self._correction * wanted), self.boost)
+
+
+class Handover:
+    """Lets another policy take over in the middle of a run, as if it began warm there."""
+
+    def __init__(self, policy: Adapting, context: Context, it: Iterate, gamma: float) -> None:
+        self._policy, self._since = policy, it.k
+        self.first = policy.start(replace(context, warm=WarmStart(it.z, it.dual, gamma)))
+
+    def update(self, it: Iterate) -> Any:
+        return self._policy.update(it._replace(k=it.k - self._since))
+
+
+@kernel
+def _lengths(dual: Array, ax: Array, z: Array, natural: Array) -> tuple[float, float, float]:
+    """Return ‖λ‖₁, ‖Ax − c‖₁ and ‖Ax − c − z‖₁, in the units in which the natural weights are 1."""
+    of_dual = of_primal = of_residual = 0.0
+    for i in range(len(z)):
+        root = math.sqrt(natural[i])
+        of_dual += abs(dual[i]) / root
+        of_primal += abs(ax[i]) * root
+        of_residual += abs(ax[i] - z[i]) * root
+    return of_dual, of_primal, of_residual
