@@ -44,7 +44,10 @@ def imports(*folders):
 
 def test_the_library_knows_no_harness_and_no_computation_can_read_the_published_numbers():
     outside = {name.split(".")[0] for name in imports("solvers")} - sys.stdlib_module_names
-    assert outside == {"solvers", "numpy", "scipy", "numba", "psutil"}
+    assert outside == {"solvers", "numpy", "scipy", "numba", "psutil", "qdldl", "cvxpy"}
+    assert [path.name for path in (ROOT / "solvers").rglob("*.py") if "import cvxpy" in path.read_text()] == [
+        "cvxpy_solver.py"
+    ]
     assert not [name for name in imports("bench/instances", "bench/reference", "bench/runs") if "tables" in name]
 
 
@@ -79,7 +82,7 @@ def test_the_docs_show_the_committed_results(tmp_path):
     assert (tmp_path / "docs/claims.md").read_text() == (ROOT / "docs/claims.md").read_text()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/theory.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/theory.md", "docs/coming-from.md"])
 def test_the_docs_examples_run_and_converge(page):
     names = {}
     for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):

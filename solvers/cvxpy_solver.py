@@ -1,0 +1,184 @@
+"""`model.solve(solver=ADMM())`, for any cvxpy model that comes to an LP, QP, SOCP or SDP.
+
+>>> import cvxpy as cp
+>>> x = cp.Variable(2)
+>>> model = cp.Problem(cp.Minimize(cp.norm(x - 1)), [cp.sum(x) <= 0])
+>>> round(float(model.solve(solver=ADMM())), 4)
+1.4142
+"""
+
+import inspect
+import itertools
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy as cp
+import cvxpy.settings as keys
+import numpy as np
+import scipy.sparse as sp
+from cvxpy.constraints import SOC, ExpCone, SvecPSD
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.utilities.psd_utils import TriangleKind
+
+from solvers.arrays import Array, InputError, as_array, as_bounds
+from solvers.conic.problem import Conic
+from solvers.driver import Result, solve
+from solvers.operators.sparse import Rows, as_rows, no_entries
+from solvers.sets.base import ConvexSet
+from solvers.sets.box import Box
+from solvers.sets.second_order import SecondOrderCones
+from solvers.sets.semidefinite import SemidefiniteBlocks
+
+__all__ = ["ADMM"]
+
+_STATUSES = {
+    "converged": keys.OPTIMAL,
+    "infeasible": keys.INFEASIBLE,
+    "unbounded": keys.UNBOUNDED,
+    "iteration_limit": keys.USER_LIMIT,
+    "time_limit": keys.USER_LIMIT,
+    "diverged": keys.SOLVER_ERROR,
+}
+_KEYWORDS = [name for name in inspect.signature(solve).parameters if name not in ("problem", "warm_start")]
+
+
+@dataclass(frozen=True)
+class _Run:
+    problem: Conic
+    given: tuple[Rows, Rows]  # P and A
+    result: Result
+    dual: Array  # in cvxpy's rows and signs
+    setup_seconds: float
+    solve_seconds: float
+
+
+class ADMM(ConicSolver):
+    """Takes the keywords of `solvers.solve`. `model.solver_stats.extra_stats` is the `Result`."""
+
+    SUPPORTED_CONSTRAINTS: Any = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD]  # noqa: RUF012 (cvxpy's convention)
+    BOUNDED_VARIABLES = True
+    PSD_TRIANGLE_KIND: Any = TriangleKind.LOWER
+    PSD_SQRT2_SCALING: Any = True
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self)  # or cvxpy would drop its warm start at each new ADMM()
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def name(self) -> str:
+        return "ADMM"
+
+    def import_solver(self) -> None:
+        """There is nothing more to import."""
+
+    def cite(self, data: Any) -> str:
+        return "Ran and Dai, A Generic Closed-form Optimal Step-size for ADMM, arXiv:2204.02642"
+
+    def supports_quad_obj(self) -> bool:
+        return True
+
+    def can_solve(self, problem_form: Any) -> bool:
+        if super().can_solve(problem_form):
+            return True
+        exponential = ExpCone in problem_form.cones()
+        needs = "exponential cones (from exp, log, entropy and the like)" if exponential else "power cones"
+        what = "integer variables" if problem_form.is_mixed_integer() else needs
+        raise cp.SolverError(f"ADMM solves LPs, QPs, SOCPs and SDPs, but this model has {what}.")
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        data, inverse_data = super().apply(problem)
+        return data | {keys.OFFSET: inverse_data[keys.OFFSET], "n_ineq": data[self.DIMS].nonneg}, inverse_data
+
+    def solve_via_data(
+        self, data: Any, warm_start: Any, verbose: bool, solver_opts: dict[str, Any], solver_cache: Any = None
+    ) -> _Run:
+        options = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}  # that one is cvxpy's
+        if unknown := [name for name in options if name not in _KEYWORDS]:
+            raise InputError(f"ADMM has no option {unknown[0]!r}. Choose from {', '.join(_KEYWORDS)}.")
+        earlier: _Run | None = solver_cache.get(self.name()) if warm_start and solver_cache else None
+        started = time.perf_counter()
+        problem, given, expansion = _conic(data, earlier)
+        if hasattr(warm_start, "dual"):
+            options["warm_start"] = warm_start
+        elif earlier and earlier.problem.size == problem.size and "psi0" not in options:
+            options["warm_start"] = earlier.result
+        ready = time.perf_counter()
+        if verbose:
+            options["history"] = True
+        result = solve(problem, **options)
+        dual = expansion.T @ (result.certificate if result.status == "infeasible" else result.dual)
+        run = _Run(problem, given, result, dual, ready - started, time.perf_counter() - ready)
+        if solver_cache is not None and _STATUSES[result.status] in keys.SOLUTION_PRESENT:
+            solver_cache[self.name()] = run
+        if verbose:
+            _describe(run)
+        return run
+
+    def invert(self, solution: _Run, inverse_data: Any) -> Solution:
+        result, status = solution.result, _STATUSES[solution.result.status]
+        stats = {
+            keys.NUM_ITERS: result.iterations,
+            keys.SETUP_TIME: solution.setup_seconds,
+            keys.SOLVE_TIME: solution.solve_seconds,
+            keys.EXTRA_STATS: result,
+        }
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        duals = utilities.get_dual_values(solution.dual, utilities.extract_dual_value, constraints)
+        if status in keys.SOLUTION_PRESENT:
+            return Solution(status, result.objective, {inverse_data[self.VAR_ID]: result.x}, duals, stats)
+        return failure_solution(status, stats, duals if status == keys.INFEASIBLE else {})
+
+
+def as_problem(model: cp.Problem) -> Conic:
+    """The model in cvxpy's canonical form, whose x holds its variables and cvxpy's auxiliary ones."""
+    return _conic(model.get_problem_data(ADMM())[0], None)[0]
+
+
+def _conic(data: dict[str, Any], earlier: _Run | None) -> tuple[Conic, tuple[Rows, Rows], sp.csr_array]:
+    """cvxpy asks for b − Ax in its cones. Return that problem, its matrices, and the map from cvxpy's rows to ours."""
+    dims, n = data[ConicSolver.DIMS], len(data[keys.C])
+    boxed = dims.zero + dims.nonneg
+    identities = [sp.eye_array(boxed), -sp.eye_array(sum(dims.soc))]
+    expansion = sp.csr_array(sp.block_diag([*identities, *(-_unfolding(order) for order in dims.psd)]))
+    b = expansion @ data[keys.B]
+    lower = np.append(b[: dims.zero], np.full(dims.nonneg, -np.inf))
+    sets: list[ConvexSet] = [Box(*as_bounds(lower, b[:boxed], boxed, "")), SecondOrderCones(dims.soc)]
+    sets += [SemidefiniteBlocks(order, len(list(run))) for order, run in itertools.groupby(dims.psd)]
+    rows = expansion @ data[keys.A]
+    if data[keys.LOWER_BOUNDS] is not None or data[keys.UPPER_BOUNDS] is not None:
+        low, high = as_bounds(data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS], n, "")
+        bounded = np.isfinite(low) | np.isfinite(high)
+        sets.append(Box(low[bounded], high[bounded]))
+        rows = sp.vstack([rows, sp.eye_array(n, format="csr")[bounded]])
+        b = np.append(b, np.zeros(bounded.sum()))
+        expansion.resize(len(b), expansion.shape[1])
+    shift = as_array("the model's constants", np.append(np.zeros(boxed), b[boxed:]))
+    q, r = as_array("the model's objective", data[keys.C]), float(data[keys.OFFSET])
+    P = as_rows("the model's objective", data[keys.P]) if keys.P in data else no_entries(n, n)
+    A = as_rows("the model's constraints", rows)
+    if earlier and P.equals(earlier.given[0]) and A.equals(earlier.given[1]):
+        return earlier.problem.with_vectors(q, r, shift, sets), (P, A), expansion
+    return Conic(P, q, r, A, shift, sets), (P, A), expansion
+
+
+def _unfolding(order: int) -> sp.csr_array:
+    """The map from a scaled triangle to the whole, flattened matrix."""
+    place = np.zeros((order, order), int)
+    place[np.triu_indices(order)] = np.arange(order * (order + 1) // 2)
+    entries = np.where(np.eye(order), 1.0, np.sqrt(0.5)).ravel()
+    return sp.csr_array((entries, (np.arange(order**2), np.maximum(place, place.T).ravel())))
+
+
+def _describe(run: _Run) -> None:
+    result, history = run.result, run.result.history
+    assert history is not None
+    print(f"ADMM: {run.problem.x_size:,} variables and {len(result.dual):,} constraints")
+    print(f"{'iteration':>9}  {'gamma':>8}  {'primal':>8}  {'dual':>8}  {'error':>8}")
+    for k in np.unique(np.geomspace(1, result.iterations, 15).round().astype(int)):
+        columns = history.gamma, history.primal_residual, history.dual_residual, history.error
+        print(f"{k:9d}", *(f"{column[k - 1]:8.1e}" for column in columns), sep="  ")
+    print(f"{result.status} after {result.iterations:,} iterations; objective {result.objective:.8g}")
