@@ -101,7 +101,7 @@ def as_bounds(lower: Any, upper: Any, length: int, why: str) -> tuple[Array, Arr
 
     low, high = expand("lower", lower, -np.inf), expand("upper", upper, np.inf)
     empty = (low > high) | (low == np.inf) | (high == -np.inf)
-    if empty.any():
+    if np.count_nonzero(empty):
         i = int(np.argmax(empty))
         raise InputError(f"no number lies between lower[{i}] = {low[i]:g} and upper[{i}] = {high[i]:g}")
     return low, high

@@ -59,7 +59,7 @@ class ADMM(ConicSolver):
     """Takes the keywords of `solvers.solve`. `model.solver_stats.extra_stats` is the `Result`."""
 
     SUPPORTED_CONSTRAINTS: Any = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD]  # noqa: RUF012 (cvxpy's convention)
-    BOUNDED_VARIABLES = True
+    # BOUNDED_VARIABLES stays off: with it, cvxpy 1.9 infers wrong bounds for some of its auxiliary variables.
     PSD_TRIANGLE_KIND: Any = TriangleKind.LOWER
     PSD_SQRT2_SCALING: Any = True
 
@@ -91,7 +91,7 @@ class ADMM(ConicSolver):
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, inverse_data = super().apply(problem)
-        return data | {keys.OFFSET: inverse_data[keys.OFFSET], "n_ineq": data[self.DIMS].nonneg}, inverse_data
+        return data | {keys.OFFSET: inverse_data[keys.OFFSET]}, inverse_data
 
     def solve_via_data(
         self, data: Any, warm_start: Any, verbose: bool, solver_opts: dict[str, Any], solver_cache: Any = None
@@ -135,7 +135,9 @@ class ADMM(ConicSolver):
 
 def as_problem(model: cp.Problem) -> Conic:
     """The model in cvxpy's canonical form, whose x holds its variables and cvxpy's auxiliary ones."""
-    return _conic(model.get_problem_data(ADMM())[0], None)[0]
+    problem = _conic(model.get_problem_data(ADMM())[0], None)[0]
+    problem.negated = isinstance(model.objective, cp.Maximize)
+    return problem
 
 
 def _conic(data: dict[str, Any], earlier: _Run | None) -> tuple[Conic, tuple[Rows, Rows], sp.csr_array]:
@@ -148,18 +150,10 @@ def _conic(data: dict[str, Any], earlier: _Run | None) -> tuple[Conic, tuple[Row
     lower = np.append(b[: dims.zero], np.full(dims.nonneg, -np.inf))
     sets: list[ConvexSet] = [Box(*as_bounds(lower, b[:boxed], boxed, "")), SecondOrderCones(dims.soc)]
     sets += [SemidefiniteBlocks(order, len(list(run))) for order, run in itertools.groupby(dims.psd)]
-    rows = expansion @ data[keys.A]
-    if data[keys.LOWER_BOUNDS] is not None or data[keys.UPPER_BOUNDS] is not None:
-        low, high = as_bounds(data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS], n, "")
-        bounded = np.isfinite(low) | np.isfinite(high)
-        sets.append(Box(low[bounded], high[bounded]))
-        rows = sp.vstack([rows, sp.eye_array(n, format="csr")[bounded]])
-        b = np.append(b, np.zeros(bounded.sum()))
-        expansion.resize(len(b), expansion.shape[1])
     shift = as_array("the model's constants", np.append(np.zeros(boxed), b[boxed:]))
     q, r = as_array("the model's objective", data[keys.C]), float(data[keys.OFFSET])
     P = as_rows("the model's objective", data[keys.P]) if keys.P in data else no_entries(n, n)
-    A = as_rows("the model's constraints", rows)
+    A = as_rows("the model's constraints", expansion @ data[keys.A])
     if earlier and P.equals(earlier.given[0]) and A.equals(earlier.given[1]):
         return earlier.problem.with_vectors(q, r, shift, sets), (P, A), expansion
     return Conic(P, q, r, A, shift, sets), (P, A), expansion

@@ -123,7 +123,7 @@ def _run(
     record: bool,
 ) -> Result:
     x_step = admm.factorize(problem, state.step_size)
-    extrapolate = Anderson(problem.size) if accelerate else None
+    extrapolate = policy._extrapolate if policy._extrapolates else Anderson(problem.size) if accelerate else None
     adapts = policy.adapts
     diagonal = state.metric is not None
     earlier, next_diagnosis = state, DIAGNOSE_EVERY
@@ -177,9 +177,9 @@ def _ask(
     """The step-size that the policy wants next, or None if it stays."""
     metric = state.metric
     shown: Any = state.gamma.item() if metric is None else metric if metric.rotations else metric.diagonal
-    if isinstance(shown, np.ndarray):
+    if type(shown) is np.ndarray:
         shown = shown.view()
-        shown.flags.writeable = False  # so that `it.gamma *= …` cannot pass for "no change"
+        shown.setflags(False)  # so that `it.gamma *= …` cannot pass for "no change"
     iterate = Iterate(k, shown, state.x[0], state.ax[0], state.z[0], state.dual[0], before.z[0], before.dual[0])
     iterate.problem = problem
     proposed = policy.update(iterate)
@@ -201,8 +201,8 @@ def _number(step_size: float | Metric) -> float:
 
 
 def _at(state: State, step_size: float | Metric) -> State:
-    metric = step_size if isinstance(step_size, Metric) else None
-    return State(np.array([_number(step_size)]), state.target, state.x, state.ax, state.z, state.dual, metric)
+    gamma, metric = (step_size.gamma, step_size) if isinstance(step_size, Metric) else (step_size, None)
+    return State(np.array([gamma]), state.target, state.x, state.ax, state.z, state.dual, metric)
 
 
 def _observe(problem: Problem, rule: StopRule, before: State, state: State) -> list[float]:

@@ -46,7 +46,7 @@ class Metric(NamedTuple):
 
     def times(self, v: Array) -> Array:
         """Return Γv."""
-        return self.rescale(v, self.diagonal)
+        return self.rescale(v, self.diagonal) if self.rotations else v * self.diagonal
 
     def rescale(self, v: Array, factors: Array) -> Array:
         """Return RᵀDiag(factors)Rv."""
@@ -72,7 +72,17 @@ def shift(v: Array, sign: float, dual: Array, gamma: StepSize) -> Array:
 
 def scaled_difference(gamma: StepSize, a: Array, b: Array) -> Array:
     """Return Γ(a − b)."""
-    return gamma.times(a - b) if isinstance(gamma, Metric) else elementwise.scaled_difference(gamma, a, b)
+    if not isinstance(gamma, Metric):
+        return elementwise.scaled_difference(gamma, a, b)
+    return gamma.times(a - b) if gamma.rotations else _scaled_difference(gamma.diagonal, a, b)
+
+
+@kernel
+def _scaled_difference(diagonal: Array, a: Array, b: Array) -> Array:
+    out = np.empty(a.shape)
+    for i in range(a.shape[1]):
+        out[0, i] = diagonal[i] * (a[0, i] - b[0, i])
+    return out
 
 
 @kernel

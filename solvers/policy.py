@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.arrays import Array, InputError
 from solvers.metric import Metric
-from solvers.problem import Problem
+from solvers.problem import Problem, State
 from solvers.stopping import StopRule
 
 
@@ -122,11 +122,21 @@ class Policy:
     def adapts(self) -> bool:
         return type(self).update is not Policy.update
 
+    def _extrapolate(self, before: State, ax: Array, w: Array) -> Array:
+        """Return where to take g's prox, in place of w = Ax − c + λ/γ. This replaces Anderson acceleration."""
+        return w
+
+    @property
+    def _extrapolates(self) -> bool:
+        return type(self)._extrapolate is not Policy._extrapolate
+
 
 def checked_step_size(proposed: Any, size: int, policy: Policy, k: int) -> float | Metric:
     """What a policy returned, as a number or a metric of the run's own."""
-    if isinstance(proposed, Metric) or (isinstance(proposed, float) and 0 < proposed < math.inf):
-        return proposed if isinstance(proposed, Metric) else float(proposed)
+    if isinstance(proposed, Metric):
+        return proposed
+    if isinstance(proposed, float) and 0 < proposed < math.inf:
+        return float(proposed)
     who = type(policy).__name__
     values = np.array(proposed) if isinstance(proposed, np.ndarray | list | tuple) else None
     if values is None or (values.size == 1 and size > 1) or not values.ndim:

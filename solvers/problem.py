@@ -143,6 +143,11 @@ class Problem(WeightedSteps, ABC):
         reweigh(diagonal, self.natural_weights, active, how.factor, how.limit)
         return Metric(weights.gamma, diagonal)
 
+    @property
+    def linear_term(self) -> Array | float:
+        """The q of f(x) = ½xᵀPx + qᵀx, for rules that scale a residual by it; zero if there is none to tell."""
+        return 0.0
+
     def extent(self, x: Array) -> float:
         """What x adds to ‖Ax − c‖₁ as a measure of the primal's size. It counts where equalities hold z at zero."""
         return 0.0

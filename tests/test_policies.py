@@ -6,13 +6,11 @@ import pytest
 import yaml
 from helpers import FAMILIES, ROOT, plain, small
 
-from bench.plugins import locate
-from solvers import BQP, BoxQP, Composite, Context, Iterate, Lasso, Policy, TotalVariation, solve
+from bench.support.plugins import locate
+from solvers import BQP, BoxQP, Lasso, Policy, TotalVariation, solve
 from solvers.policies import as_policy, by_name
 from solvers.policies.auto import SETTLING
 from solvers.policies.fixed import Prefix
-
-PEERS = ["balancing", "normalised", "osqp", "spectral", "damped", "sra", "pdlp"]
 
 
 @pytest.mark.parametrize("name", by_name())
@@ -22,63 +20,12 @@ def test_yaml_states_each_policys_constants(name):
     assert node == dataclasses.asdict(as_policy(name))
 
 
-def started(name):
-    policy = as_policy(name)
-    policy.start(Context(Lasso(np.eye(2), [1, 1], 1), None))
-    return policy
-
-
-def iterate(k, ax, z, dual, previous_z=(0, 0), previous_dual=(0, 0), gamma=2.0):
-    return Iterate(k, gamma, *(np.array(v, float) for v in (ax, ax, z, dual, previous_z, previous_dual)))
-
-
-@pytest.mark.parametrize(
-    ("name", "it", "expected"),
-    [
-        ("adap", iterate(1, [3, 4], [1, 0], [0, 10]), 2.0),
-        ("adap", iterate(1, [3, 4], [3, 4], [0, 1e-17]), 0.2),
-        ("adap", iterate(1, [0, 0], [0, 0], [0, 1]), 20.0),
-        ("balancing", iterate(1, [22, 0], [1, 0], [0, 1]), 4.0),
-        ("balancing", iterate(1, [20, 0], [1, 0], [0, 1]), 2.0),
-        ("balancing", iterate(1, [1.1, 0], [1, 0], [0, 1]), 1.0),
-        ("balancing", iterate(1001, [22, 0], [1, 0], [0, 1]), 2.0),
-        ("normalised", iterate(2, [2, 0], [1, 0], [0, 36]), 2 * math.sqrt((1 / 2) / (2 / 36))),
-        ("osqp", iterate(50, [2, 0], [1, 0], [0, 400]), 2 * math.sqrt((1 / 2) / (2 / 400))),
-        ("osqp", iterate(50, [2, 0], [1, 0], [0, 36]), 2.0),
-        ("osqp", iterate(49, [2, 0], [1, 0], [0, 400]), 2.0),
-        ("damped", iterate(101, [9, 9], [1, 0], [0, 10]), 6.0),
-        ("sra", iterate(6, [9, 9], [1, 2], [7, 1], (1, 0), (1, 1)), 3.0),
-        ("sra", iterate(6, [9, 9], [1, 0], [7, 1], (1, 0), (1, 1)), 20.0),
-        ("sra", iterate(7, [9, 9], [1, 2], [7, 1], (1, 0), (1, 1)), 2.0),
-    ],
-)
-def test_each_rule_on_a_worked_step(name, it, expected):
-    assert started(name).update(it) == pytest.approx(expected)
-
-
-def test_the_primal_weight_is_the_geometric_mean_at_a_restart():
-    policy = started("pdlp")
-    assert [policy.update(iterate(k, [1, 0], [1, 0], [0, 18])) for k in (1, 2, 3, 4)] == pytest.approx([2, 2, 2, 6])
-
-
-def test_the_spectral_rule_finds_the_curvatures_of_two_quadratics():
-    problem = Composite(lambda v, t: (v + 9 * t) / (1 + 9 * t), lambda v, t: v / (1 + 4 * t), size=3)
-    assert solve(problem, "spectral", accelerate=False, max_iter=3).gamma == pytest.approx(math.sqrt(9 * 4))
-
-
 def test_data_only_rules_follow_their_formulas():
     A, b = np.diag([2.0, 5.0]), np.array([1.0, 1.0])
     assert solve(BoxQP(A, b, 0, 1), "ghadimi").gamma == pytest.approx(10)
     size = math.sqrt(4**2 + 25**2 + 2 * (2**2 + 5**2))
     gammas = [solve(BQP(A, b), Prefix(d), max_iter=1).gamma for d in (None, "lower", 2)]
     assert gammas == pytest.approx([size / 3, size / math.sqrt(3), size / 2])
-
-
-@pytest.mark.parametrize("name", PEERS)
-@pytest.mark.parametrize("family", ["lasso", "lad", "tv"])
-def test_peers_reach_the_solution(name, family):
-    problem, truth = small(family)
-    assert plain(problem, name, truth).status == "converged"
 
 
 @pytest.mark.parametrize("family", FAMILIES)

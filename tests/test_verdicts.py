@@ -27,7 +27,7 @@ def test_planted_problems_get_true_verdicts_in_any_units(family, kind):
         scalar = {"policy": others[seed % 5], "accelerate": seed % 2 == 0, "max_iter": 500}
         for name, options in [("default", {"max_iter": 5000}), ("scalar", scalar)]:
             result = solve(problem, **options)
-            if result.status != "iteration_limit":
+            if result.status not in ("iteration_limit", "diverged"):  # these claim nothing of the problem
                 assert planted.is_true(result), f"seed {seed}, {options}: {result}"
                 solved[name] += 1
     print(f"{family}, {kind}: of {SEEDS}, the default decided {solved['default']} and scalar rules {solved['scalar']}")

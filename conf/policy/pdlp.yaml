@@ -1,7 +1,7 @@
 # PDLP's primal weight (Applegate et al.)
 name: pdlp
 _target_: solvers.policies.ratios.PrimalWeight
-gamma: 1.0
+gamma: null # the data's own scale
 smoothing: 0.5
 sufficient: 0.2
 necessary: 0.8

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Array
+from solvers.arrays import EPS, Array
 from solvers.conic.scaling import Matrices, Vectors
+from solvers.conic.steps import PROXIMAL
 from solvers.operators.compiled import kernel
+from solvers.operators.sparse import INDEX, Bare
 
 # A row or column whose own terms vanish is judged against this share of a typical one's.
 VANISHING = 1e-4
@@ -32,26 +34,32 @@ def polished(matrices: Matrices, vectors: Vectors, x: Array, z: Array) -> Array:
 
 
 @kernel
-def _gradient(matrices: Matrices, q: Array, x: Array, dual: Array) -> tuple[Array, Array, Array, Array]:
+def _row(starts: Array, columns: Array, values: Array, i: int, v: Array) -> tuple[float, float]:
+    """A row times v, and the sum of its terms' sizes."""
+    total, terms, k = 0.0, 0.0, starts[i]
+    while k < starts[i + 1]:
+        term = values[k] * v[columns[k]]
+        total, terms, k = total + term, terms + abs(term), INDEX(k + 1)
+    return total, terms
+
+
+@kernel
+def _gradient(P: Bare, transpose: Bare, q: Array, x: Array, dual: Array) -> tuple[Array, Array, Array, Array]:
     """Return Px, Aᵀλ, |P||x| and |A|ᵀ|λ|."""
-    P, T, n = matrices.P, matrices.transpose, len(q)
-    curve, push, curve_terms, push_terms = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
+    n = len(q)
+    curve, push, curve_terms, push_terms = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     for j in range(n):
-        for k in range(P.starts[j], P.starts[j + 1]):
-            curve[j] += P.values[k] * x[P.columns[k]]
-            curve_terms[j] += abs(P.values[k] * x[P.columns[k]])
-        for k in range(T.starts[j], T.starts[j + 1]):
-            push[j] += T.values[k] * dual[T.columns[k]]
-            push_terms[j] += abs(T.values[k] * dual[T.columns[k]])
+        curve[j], curve_terms[j] = _row(*P, j, x)
+        push[j], push_terms[j] = _row(*transpose, j, dual)
     return curve, push, curve_terms, push_terms
 
 
 @kernel
-def dual_residuals(matrices: Matrices, q: Array, x: Array, dual: Array, least_scale: float) -> Array:
+def dual_residuals(P: Bare, transpose: Bare, q: Array, x: Array, dual: Array, least_scale: float) -> Array:
     """‖Px + q + Aᵀλ‖ over the largest of its three terms, in each lane."""
     out = np.empty(len(x))
     for lane in range(len(x)):
-        curve, push, _, _ = _gradient(matrices, q, x[lane], dual[lane])
+        curve, push, _, _ = _gradient(P, transpose, q, x[lane], dual[lane])
         residual = of_curve = of_q = of_push = 0.0
         for j in range(len(q)):
             residual += (curve[j] + q[j] + push[j]) ** 2
@@ -91,10 +99,12 @@ def _rows(matrices: Matrices, vectors: Vectors, x: Array, z: Array, dual: Array,
 
 
 @kernel
-def errors(matrices: Matrices, vectors: Vectors, iterate: Array, z: Array, dual: Array, ahead: Array) -> Array:
+def errors(
+    matrices: Matrices, vectors: Vectors, iterate: Array, z: Array, dual: Array, target: Array, steps_ahead: float
+) -> Array:
     """For each lane's polished x: the worst of its rows' residuals, its columns', and the objective's error.
 
-    `ahead` is how much further each variable may yet travel.
+    x is feared to repeat its last move `steps_ahead` times. The end of `target` holds where that move began.
     """
     q, n, out = vectors.q, len(vectors.q), np.empty(len(z))
     for lane in range(len(z)):
@@ -104,7 +114,7 @@ def errors(matrices: Matrices, vectors: Vectors, iterate: Array, z: Array, dual:
             size += abs(x[j]) / n
         size = max(size, vectors.least_size)
         worst, primal_error = _rows(matrices, vectors, x, z[lane], dual[lane], math.sqrt(size * vectors.least_size))
-        curve, push, curve_terms, push_terms = _gradient(matrices, q, x, dual[lane])
+        curve, push, curve_terms, push_terms = _gradient(matrices.P[:3], matrices.transpose[:3], q, x, dual[lane])
         slope = pressure = quadratic = linear = uncancelled = 0.0
         for j in range(n):
             slope += (abs(q[j]) + curve_terms[j]) / n
@@ -118,10 +128,13 @@ def errors(matrices: Matrices, vectors: Vectors, iterate: Array, z: Array, dual:
             residual = curve[j] + q[j] + push[j]
             worst = max(worst, abs(residual) / (abs(q[j]) + curve_terms[j] + push_terms[j] + typical))
             inner += x[j] * residual
-            unsigned += abs(residual) * (WORST_CASE_SHARE * abs(x[j]) + abs(ahead[lane, j]))
+            move = iterate[lane, j] - target[lane, len(vectors.lower) + j] / PROXIMAL
+            unsigned += abs(residual) * (WORST_CASE_SHARE * abs(x[j]) + steps_ahead * abs(move))
         error = primal_error + max(abs(inner), unsigned)
         # An optimum of zero is judged against the terms that cancel in it, or else against the data's own scale.
-        floor = max(1e-3 * (abs(quadratic) + abs(linear)), 1e-6 * uncancelled, 1e-7 * n * slope * vectors.least_size)
-        error /= max(abs(quadratic + linear + vectors.constant), floor)
+        # An x that has run away must not raise that floor.
+        cancelled = max(1e-6 * uncancelled, 1e-7 * n * slope * vectors.least_size)
+        floor = max(1e-3 * (abs(quadratic) + abs(linear)), min(cancelled, 1e-2 * n))
+        error = (error + EPS * uncancelled) / max(abs(quadratic + linear + vectors.constant), floor)
         out[lane] = worst if worst > error else error  # so that NaN is kept
     return out

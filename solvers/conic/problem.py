@@ -35,6 +35,7 @@ class Conic(Problem):
     """Minimise ½xᵀPx + qᵀx + r subject to Ax − b ∈ sets[0] × sets[1] × …. On the rows of a box, b is zero."""
 
     takes_metric = True
+    negated = False  # whether it stands for a maximisation, whose objective is reported with that sign
 
     def __init__(self, P: Rows, q: Array, r: float, A: Rows, b: Array, sets: Sequence[ConvexSet]) -> None:
         self._rows, self.x_size = A.shape
@@ -45,16 +46,17 @@ class Conic(Problem):
         self._place(q, r, b, sets)
         self._equilibrate()
         self.refactorises = bool(len(P.values))
-        self._polyhedral = all(part.polyhedral for part in self.sets)
         self.metric_period = 1 if self._polyhedral else CONE_PERIOD
 
     def _equilibrate(self) -> None:
         P, A = self.quadratic, self.constraints
-        self._matrices = scale_matrices(P, diagonal_of(P), self.linear, A, *self._bounds(), self.shift, *self._ties())
+        lower, upper = self._limits
+        self._matrices = scale_matrices(P, diagonal_of(P), self.linear, A, lower, upper, self.shift, *self._ties())
         self._scale_vectors()
+        self._bare = [matrix[:3] for matrix in (self._matrices.P, self._matrices.A, self._matrices.transpose)]
         self._first_units = self.primal_unit, self.dual_unit
         self._system = system_for(self._matrices.P, self._matrices.A)
-        self.units = np.append(self._matrices.rows, self._matrices.cost)
+        self.units = np.concatenate([self._matrices.rows, [self._matrices.cost]])
         # The x-step is a correction, so a little more on its diagonal only acts as a proximal term.
         self._ridge = max(2 * self._indefiniteness, 1e-13) * diagonal_of(self._matrices.P)
 
@@ -64,6 +66,8 @@ class Conic(Problem):
         for part in self.sets:
             part.start = start
             start += part.size
+        self._limits: tuple[Array, Array] = self._bounds()
+        self._polyhedral = all(part.polyhedral for part in self.sets)
 
     def _bounds(self) -> tuple[Array, Array]:
         lower, upper = np.full((2, self._rows), np.nan)
@@ -81,7 +85,7 @@ class Conic(Problem):
 
     def _scale_vectors(self) -> None:
         matrices = self._matrices
-        vectors = scale_vectors(matrices, self.constraints, self.linear, self.constant, *self._bounds(), self.shift)
+        vectors = scale_vectors(matrices, self.constraints, self.linear, self.constant, *self._limits, self.shift)
         self._vectors, self.offset = vectors, vectors.offset
         self._scaled_sets = list(self.sets)
         for position, part in enumerate(self.sets):
@@ -117,13 +121,11 @@ class Conic(Problem):
         return lanes[0] if len(lanes) == 1 else step
 
     def _corrector(self, solve: Callable[[Array], Array], weigh: Callable[[Array], Array]) -> XStep:
-        P, A, transpose = self._matrices[:3]
-        q, offset = self._vectors.q, self._vectors.offset
+        (P, A, transpose), q, offset = self._bare, self._vectors.q, self._vectors.offset
 
         def step(v: Array) -> tuple[Array, Array]:
-            last, missing = steps.shortfall(A, offset, v[0])
-            x = (last + solve(steps.descent(P, transpose, q, last, weigh(missing))))[None]
-            return x, steps.constraint(A, offset, x)
+            pull = weigh(steps.shortfall(A, offset, v))
+            return steps.corrected(A, offset, v, solve(steps.descent(P, transpose, q, v, pull)))
 
         return step
 
@@ -141,9 +143,8 @@ class Conic(Problem):
         return {name: value for name, value in vars(self).items() if name != "_unit_factor"}  # it holds a closure
 
     def _factorize(self, metric: Metric) -> Factor:
-        weights = metric.diagonal[: self._rows]
-        ridge = self._ridge + PROXIMAL**2 * metric.diagonal[self._rows :]
-        for part in self.sets:
+        weights, ridge = metric.diagonal[: self._rows], steps.ridge(self._ridge, metric.diagonal)
+        for part in () if self._polyhedral else self.sets:
             part.check(metric)
         if not metric.rotations:
             return self._system.factorize(weights, 1.0, ridge)
@@ -167,7 +168,7 @@ class Conic(Problem):
         return z
 
     def apply(self, x: Array) -> Array:
-        return steps.constraint(self._matrices.A, np.zeros(self._rows), np.ascontiguousarray(x))
+        return np.hstack([self._matrices.A.times(np.ascontiguousarray(x)), PROXIMAL * x])
 
     def adjoint(self, dual: Array) -> Array:
         return self._matrices.transpose.times(np.ascontiguousarray(dual)) + PROXIMAL * dual[:, self._rows :]
@@ -179,7 +180,11 @@ class Conic(Problem):
 
     @cached_property
     def natural_weights(self) -> Array:
-        return np.append(1 / self._matrices.weights, np.full(self.x_size, 0.1))
+        return np.concatenate([1 / self._matrices.weights, np.full(self.x_size, 0.1)])
+
+    @property
+    def linear_term(self) -> Array:
+        return self._vectors.q
 
     def extent(self, x: Array) -> float:
         return blas.dasum(x)
@@ -187,7 +192,7 @@ class Conic(Problem):
     def reweighted(self, weights: Metric, z: Array, dual: Array, how: Reweighting) -> Metric:
         diagonal, rotations = weights.diagonal.copy(), []
         for part in self._scaled_sets:
-            if isinstance(part, SemidefiniteBlocks) and self.x_size > MOST_ROTATED:
+            if self.x_size > MOST_ROTATED and isinstance(part, SemidefiniteBlocks):
                 continue
             if rotation := part.reweigh(weights, diagonal, z, dual, how):
                 rotations.append(rotation)
@@ -210,22 +215,24 @@ class Conic(Problem):
 
     def objective(self, x: Array) -> float:
         x = np.ascontiguousarray(x, float)
-        return float(x @ (0.5 * self.quadratic.times(x[None])[0] + self.linear) + self.constant)
+        value = float(x @ (0.5 * self.quadratic.times(x[None])[0] + self.linear) + self.constant)
+        return -value if self.negated else value
 
     def dual_residual(self, state: State) -> Array:
-        return optimality.dual_residuals(self._matrices, self._vectors.q, state.x, state.dual, self.dual_unit)
+        return optimality.dual_residuals(
+            self._bare[0], self._bare[2], self._vectors.q, state.x, state.dual, self.dual_unit
+        )
 
     def gap(self, state: State) -> Array:
-        z, ahead = state.z, np.zeros(state.x.shape)
-        if self._polyhedral:  # x may be sliding down a long and nearly level edge
-            ahead = STEPS_AHEAD * (state.x - state.target[:, self._rows :] / PROXIMAL)
-        else:  # a cone's residual is the distance to it, which may be far less than that to z
+        z = state.z
+        if not self._polyhedral:  # a cone's residual is the distance to it, which may be far less than that to z
             z = z.copy()
             for part in self.sets:
                 if not part.polyhedral:
                     z[:, part.where] = state.ax[:, part.where]
                     part.project(z)
-        return optimality.errors(self._matrices, self._vectors, state.x, z, state.dual, ahead)
+        steps_ahead = STEPS_AHEAD if self._polyhedral else 0.0  # x may be sliding down a long and nearly level edge
+        return optimality.errors(self._matrices, self._vectors, state.x, z, state.dual, state.target, steps_ahead)
 
     def diagnose(self, state: State, earlier: State) -> Verdict | None:
         prover = Prover(self._matrices, self._vectors, self._scaled_sets, self._system)

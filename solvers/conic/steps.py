@@ -4,10 +4,11 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.operators.compiled import kernel
-from solvers.operators.sparse import INDEX, Rows
+from solvers.operators.sparse import INDEX, Bare
 
 # z also holds this multiple of x, unconstrained: a proximal term that keeps the x-step well posed.
-PROXIMAL = 1e-3
+# It is a power of two, so that x comes back exactly.
+PROXIMAL = 2.0**-10
 
 
 @kernel
@@ -20,37 +21,41 @@ def _row_times(starts: Array, columns: Array, values: Array, i: int, v: Array) -
 
 
 @kernel
-def shortfall(A: Rows, offset: Array, v: Array) -> tuple[Array, Array]:
-    """Return the last x, which the proximal rows of v hold, and v − (Ax − c) there."""
-    starts, columns, values, n = A
-    m = len(starts) - 1
-    x, missing = np.empty(n), np.zeros(m + n)
-    for j in range(n):
-        x[j] = v[m + j] * (1 / PROXIMAL)
+def shortfall(A: Bare, offset: Array, v: Array) -> Array:
+    """Return v − (Ax − c) at the last x, which the proximal rows of v hold."""
+    starts, columns, values = A
+    m, missing = len(starts) - 1, np.zeros(v.shape[1])
     for i in range(m):
-        missing[i] = v[i] + offset[i] - _row_times(starts, columns, values, i, x)
-    return x, missing
+        missing[i] = v[0, i] + offset[i] - _row_times(starts, columns, values, i, v[0, m:]) * (1 / PROXIMAL)
+    return missing
 
 
 @kernel
-def descent(P: Rows, transpose: Rows, q: Array, x: Array, pull: Array) -> Array:
-    """Return Aᵀpull − Px − q."""
-    out = np.empty(len(q))
+def descent(P: Bare, transpose: Bare, q: Array, v: Array, pull: Array) -> Array:
+    """Return Aᵀpull − Px − q at the last x."""
+    out, last = np.empty(len(q)), v[0, v.shape[1] - len(q) :]
     for j in range(len(q)):
-        push = _row_times(transpose.starts, transpose.columns, transpose.values, j, pull)
-        out[j] = push - q[j] - _row_times(P.starts, P.columns, P.values, j, x)
+        out[j] = _row_times(*transpose, j, pull) - q[j] - _row_times(*P, j, last) * (1 / PROXIMAL)
     return out
 
 
 @kernel
-def constraint(A: Rows, offset: Array, x: Array) -> Array:
-    """Return Ax − c for each lane, with the proximal rows."""
-    starts, columns, values, n = A
-    m = len(starts) - 1
-    out = np.empty((len(x), m + n))
-    for lane in range(len(x)):
-        for i in range(m):
-            out[lane, i] = _row_times(starts, columns, values, i, x[lane]) - offset[i]
-        for j in range(n):
-            out[lane, m + j] = PROXIMAL * x[lane, j]
+def corrected(A: Bare, offset: Array, v: Array, correction: Array) -> tuple[Array, Array]:
+    """Return the new x, and Ax − c with the proximal rows."""
+    m, n = len(A[0]) - 1, len(correction)
+    x, ax = np.empty((1, n)), np.empty((1, m + n))
+    for j in range(n):
+        x[0, j] = v[0, m + j] * (1 / PROXIMAL) + correction[j]
+        ax[0, m + j] = PROXIMAL * x[0, j]
+    for i in range(m):
+        ax[0, i] = _row_times(*A, i, x[0]) - offset[i]
+    return x, ax
+
+
+@kernel
+def ridge(fixed: Array, diagonal: Array) -> Array:
+    """What the proximal rows, at the end of this metric, add to the diagonal of the x-step's matrix."""
+    out = np.empty(len(fixed))
+    for j in range(len(fixed)):
+        out[j] = fixed[j] + PROXIMAL**2 * diagonal[len(diagonal) - len(fixed) + j]
     return out

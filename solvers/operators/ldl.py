@@ -124,7 +124,7 @@ def _eliminate(row_starts: Array, columns: Array) -> tuple[Array, Array, Array, 
 
 
 @kernel
-def factorize(pattern: Pattern, diagonal: Array, curvature: float) -> tuple[Array, Array, int]:
+def factorize(pattern: tuple[Array, ...], diagonal: Array, curvature: float) -> tuple[Array, Array, int]:
     """Return L, D, and how many pivots rounding or indefiniteness spoilt; those were replaced by safe ones.
 
     Entries between two nodes of the same sign are multiplied by `curvature`.

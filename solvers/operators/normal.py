@@ -10,7 +10,7 @@ from scipy.linalg import blas, lapack
 from solvers.arrays import EPS, Array, require_memory
 from solvers.operators import ldl
 from solvers.operators.compiled import kernel
-from solvers.operators.sparse import INDEX, Rows
+from solvers.operators.sparse import INDEX, Bare, Rows
 
 ALWAYS_DENSE = 64  # variables
 WORTH_BLAS = 20_000  # multiplications
@@ -57,7 +57,7 @@ class DenseSystem:
 
     def matrix(self, weights: Array, curvature: float, ridge: Array) -> Array:
         """The lower triangle of curvature·P + Diag(ridge) + AᵀDiag(weights)A."""
-        matrix = _assemble(self.P, self.A, weights, curvature, ridge, self._by_blas)
+        matrix = _assemble(self.P[:3], self.A[:3], weights, curvature, ridge, self._by_blas)
         if not self._by_blas:
             return matrix
         rows, dense = self._coupled
@@ -86,7 +86,7 @@ class SparseSystem:
     def factorize(self, weights: Array, curvature: float, ridge: Array) -> Factor:
         pattern = self._pattern
         diagonal = _diagonal(self.A, weights, self._curvature, curvature, ridge, len(pattern.order))
-        L, D, spoilt = ldl.factorize(pattern, diagonal, curvature)
+        L, D, spoilt = ldl.factorize(tuple(pattern), diagonal, curvature)
         return Factor(lambda right: ldl.solve(pattern.order, pattern.starts, pattern.rows, L, D, right), not spoilt)
 
 
@@ -116,13 +116,14 @@ def _gather(A: Rows, rows: Array) -> Array:
 
 
 @kernel
-def _assemble(P: Rows, A: Rows, weights: Array, curvature: float, ridge: Array, only_bounds: bool) -> Array:
-    matrix = np.zeros((P.width, P.width))
-    for i in range(P.width):
-        for k in range(P.starts[i], P.starts[i + 1]):
-            matrix[i, P.columns[k]] = curvature * P.values[k]
+def _assemble(P: Bare, A: Bare, weights: Array, curvature: float, ridge: Array, only_bounds: bool) -> Array:
+    matrix = np.zeros((len(ridge), len(ridge)))
+    starts, columns, values = P
+    for i in range(len(ridge)):
+        for k in range(starts[i], starts[i + 1]):
+            matrix[i, columns[k]] = curvature * values[k]
         matrix[i, i] += ridge[i]
-    starts, columns, values, _ = A
+    starts, columns, values = A
     for i in range(len(weights)):
         if weights[i] == 0 or (only_bounds and starts[i + 1] - starts[i] > 1):
             continue

@@ -9,6 +9,7 @@ from solvers.arrays import Array, InputError, as_array
 from solvers.operators.compiled import kernel
 
 INDEX: Any = np.uint32  # unsigned, so that kernels need not allow for negative indices
+Bare = tuple[Array, Array, Array]  # a plain tuple enters a kernel several times faster than a named one
 
 
 class Rows(NamedTuple):

@@ -19,17 +19,21 @@ def norm_ratio(dual: float, primal: float, gamma: float) -> float:
 
 @dataclass
 class Adapting(Policy):
-    """A rule that begins at `gamma`, unless it starts warm, and whose constants are all positive numbers."""
+    """A rule that begins at `gamma`, unless it starts warm, and whose constants are all positive numbers.
+
+    A rule whose `gamma` is None by default begins at the data's own scale.
+    """
 
     gamma: float = 1.0
 
     def __post_init__(self) -> None:
         for constant, value in vars(self).items():
-            as_number(constant, value)
+            if value is not None or getattr(type(self), constant) is not None:
+                as_number(constant, value)
 
     def start(self, context: Context) -> float:
         self.problem = context.problem
-        return self.gamma if context.warm is None else context.warm.gamma
+        return context.warm.gamma if context.warm else self.gamma or context.problem.natural_gamma
 
 
 @dataclass

@@ -7,13 +7,34 @@ import numpy as np
 
 from solvers.arrays import Array, norm
 from solvers.policies.adaptive import Adapting
-from solvers.policy import Iterate
+from solvers.policy import Context, Iterate
 
 
 @dataclass
 class _Balancing(Adapting):
     def adjoint(self, dual: Array) -> Array:
         return self.problem.adjoint(dual[None])[0]
+
+    def is_flat(self, it: Iterate) -> bool:
+        """Whether ∇f = 0. Then Aᵀλ is the dual residual itself, and cannot also be its scale."""
+        return norm(self.adjoint(it.f_dual)) <= 1e-4 * norm(self.adjoint(it.dual))
+
+
+@dataclass
+class _OfQuadratic(_Balancing):
+    """A rule that measures as OSQP and SCS do: in the ∞-norm, each residual over the largest of its terms."""
+
+    def start(self, context: Context) -> float:
+        self._q = context.problem.linear_term
+        return super().start(context)
+
+    def residuals(self, it: Iterate) -> tuple[float, float]:
+        offset, guard = self.problem.offset, 1e-30
+        primal = _peak(it.ax - it.z) / (max(_peak(it.ax + offset), _peak(it.z + offset)) + guard)
+        if self.is_flat(it):
+            return primal, _peak(it.dual - it.f_dual) / (_peak(it.dual) + guard)
+        gradient, push = -self.adjoint(it.f_dual), self.adjoint(it.dual)
+        return primal, _peak(gradient + push) / (max(_peak(gradient - self._q), _peak(self._q), _peak(push)) + guard)
 
 
 @dataclass
@@ -41,11 +62,11 @@ class ResidualBalancing(_Balancing):
 class NormalisedBalancing(_Balancing):
     """Balance relative residuals, with a multiplier that follows their ratio (Wohlberg, 2017, as in SPORCO).
 
-    Where f = 0, Aᵀλ is the dual residual itself and cannot normalise it. There, both are taken without Aᵀ.
+    Where f = 0 the dual residual is ‖Aᵀλ‖/‖λ‖, as in SPORCO's ℓ₁ total variation.
     """
 
     name = "normalised"
-    period: int = 1
+    period: int = 10
     mu: float = 1.2
     tau_max: float = 1000.0
     target: float = 1.0
@@ -56,7 +77,10 @@ class NormalisedBalancing(_Balancing):
             return it.gamma
         offset = self.problem.offset
         primal = norm(it.ax - it.z) / (max(norm(it.ax + offset), norm(it.z), float(np.linalg.norm(offset))) or 1.0)
-        change, dual = _dual_terms(self, it)
+        if self.is_flat(it):
+            change, dual = self.adjoint(it.dual), it.dual
+        else:
+            change, dual = it.gamma * self.adjoint(it.z - it.previous_z), self.adjoint(it.dual)
         dual_residual = self.target * norm(change) / (norm(dual) or 1.0)
         larger, smaller = max(primal, dual_residual), min(primal, dual_residual)
         if larger <= self.mu * smaller:
@@ -66,11 +90,11 @@ class NormalisedBalancing(_Balancing):
 
 
 @dataclass
-class OSQP(_Balancing):
+class OSQP(_OfQuadratic):
     """γ·√(relative primal residual / relative dual residual), in the ∞-norm (Stellato et al., 2020).
 
     The estimate is clipped, and adopted only if it differs by more than `tolerance` times. OSQP can
-    time its updates by the clock; here they come every `period` iterations. ∇f(x) stands in for Px and q.
+    time its updates by the clock; here they come every `period` iterations.
     """
 
     name = "osqp"
@@ -83,20 +107,43 @@ class OSQP(_Balancing):
     def update(self, it: Iterate) -> float:
         if it.k % self.period:
             return it.gamma
-        offset, guard = self.problem.offset, 1e-30
-        change, dual = _dual_terms(self, it)
-        primal_residual = _peak(it.ax - it.z) / (max(_peak(it.ax + offset), _peak(it.z + offset)) + guard)
-        dual_residual = _peak(change) / (max(_peak(dual), _peak(dual + change)) + guard)
-        estimate = min(max(it.gamma * math.sqrt(primal_residual / (dual_residual + guard)), self.least), self.greatest)
+        primal, dual = self.residuals(it)
+        estimate = min(max(it.gamma * math.sqrt(primal / (dual + 1e-30)), self.least), self.greatest)
         return it.gamma if it.gamma / self.tolerance <= estimate <= it.gamma * self.tolerance else estimate
 
 
-def _peak(v: Array) -> float:
+@dataclass
+class SCS(_OfQuadratic):
+    """γ times the root of the residuals' mean ratio since the last change (O'Donoghue, 2021, as in SCS 3).
+
+    The ratio is sampled every `period` iterations. A change needs `wait` iterations since the last one, and a mean
+    ratio beyond `tolerance`.
+    """
+
+    name = "scs"
+    gamma: float = 0.1
+    period: int = 25
+    wait: int = 100
+    tolerance: float = 10.0
+    least: float = 1e-6
+    greatest: float = 1e6
+
+    def start(self, context: Context) -> float:
+        self._logarithms: list[float] = []
+        self._changed = 0
+        return super().start(context)
+
+    def update(self, it: Iterate) -> float:
+        if it.k % self.period:
+            return it.gamma
+        primal, dual = self.residuals(it)
+        self._logarithms.append(math.log(max(primal, 1e-18)) - math.log(max(dual, 1e-18)))
+        mean = sum(self._logarithms) / len(self._logarithms)
+        if it.k - self._changed < self.wait or not abs(mean) > math.log(self.tolerance):
+            return it.gamma
+        self._logarithms, self._changed = [], it.k
+        return min(max(it.gamma * math.exp(mean / 2), self.least), self.greatest)
+
+
+def _peak(v: Array | float) -> float:
     return float(np.abs(v).max())
-
-
-def _dual_terms(rule: _Balancing, it: Iterate) -> tuple[Array, Array]:
-    """The dual residual γAᵀΔz and its scale Aᵀλ; or γΔz and λ, if those two cancel because ∇f = 0."""
-    change = it.gamma * (it.z - it.previous_z)
-    residual, scale = rule.adjoint(change), rule.adjoint(it.dual)
-    return (change, it.dual) if norm(residual + scale) <= 1e-4 * norm(scale) else (residual, scale)

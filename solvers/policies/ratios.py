@@ -1,6 +1,7 @@
 """Peers that set γ to a ratio of dual to primal lengths."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from solvers.arrays import norm
 from solvers.policies.adaptive import ROUNDING, Adapting, norm_ratio
@@ -33,9 +34,10 @@ class SpectralRadiusApproximation(Adapting):
     name = "sra"
     period: int = 5
     tau: float = 10.0
+    until: int = 1000
 
     def update(self, it: Iterate) -> float:
-        if (it.k - 1) % self.period:
+        if (it.k - 1) % self.period or it.k > self.until:
             return it.gamma
         dual, primal = norm(it.dual - it.previous_dual), norm(it.z - it.previous_z)
         if dual <= ROUNDING * it.gamma * primal:
@@ -52,6 +54,7 @@ class PrimalWeight(Adapting):
     """
 
     name = "pdlp"
+    gamma: Any = None
     smoothing: float = 0.5
     sufficient: float = 0.2
     necessary: float = 0.8

@@ -16,6 +16,7 @@ class Spectral(Adapting):
     """
 
     name = "spectral"
+    gamma: float = 0.1
     period: int = 2
     correlation: float = 0.2
     until: int = 1000

@@ -28,6 +28,10 @@ class LiftedSDP(Problem):
     def _free_part(self, v: Array) -> Array:
         """Project v onto the directions along which X can move within the affine set."""
 
+    @property
+    def linear_term(self) -> Array:
+        return self._cost
+
     def x_step(self, gamma: Array) -> XStep:
         return lambda v: (x := self._affine_step(v, gamma), x)
 

@@ -56,6 +56,10 @@ class LeastSquaresProblem(Problem):
         iteration = 14_000 + 0.25 * rank * n + 30 * n
         return 12 * (30_000 + rank**3 / 60 + 3 * rank * n + (rank < n) * rank**2 * n / 25) / iteration
 
+    @property
+    def linear_term(self) -> Array:
+        return -self.b @ self.A
+
     def solution(self, x: Array, z: Array) -> Array:
         return z  # unlike x, it is exactly sparse, or exactly within its bounds
 

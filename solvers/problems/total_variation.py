@@ -45,6 +45,10 @@ class TotalVariation(L1Penalised):
     def metric_price(self) -> float:
         return 0.0  # a new metric costs no more than an iteration
 
+    @property
+    def linear_term(self) -> Array:
+        return -self._signal
+
     def apply(self, x: Array) -> Array:
         return -np.diff(x, append=0.0) if self.square else x[..., :-1] - x[..., 1:]
 
