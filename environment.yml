@@ -11,6 +11,8 @@ dependencies:
       - cloudpickle>=3.0
       - cvxpy>=1.9.2
       - filelock>=3.13
+      - h5py>=3.12
+      - highspy>=1.11
       - hydra-core>=1.3.2,<1.4
       - jinja2>=3.1
       - joblib>=1.5
@@ -18,14 +20,17 @@ dependencies:
       - numba>=0.61
       - numpy>=2.1
       - omegaconf>=2.3
+      - openpyxl>=3.1
       - pandas>=3.0
+      - pooch>=1.8
       - psutil>=5.9
       - pyarrow>=17
       - pyyaml>=6.0
       - qdldl>=0.1.7
+      - requests>=2.32
       - rich>=13
       - scipy>=1.15
-      - scs>=3.2.7
+      - scs>=3.3.1
       - threadpoolctl>=3.5
       - --constraint constraints.txt
       - --editable .

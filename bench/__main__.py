@@ -1,8 +1,8 @@
-from bench.console import run_command
+from bench.support.console import run_command
 
 
 def main() -> int:
-    from bench import cli  # inside, so that Ctrl-C during the slow imports is handled too
+    from bench.command import cli  # inside, so that Ctrl-C during the slow imports is handled too
 
     return cli.main()
 

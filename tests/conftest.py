@@ -1,15 +1,25 @@
+# ruff: noqa: E402
 import os
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
-import sys  # noqa: E402
-from types import SimpleNamespace  # noqa: E402
+import contextlib
+import json
+import signal
+import subprocess
+import sys
+from types import SimpleNamespace
 
-import pytest  # noqa: E402
-from hypothesis import settings  # noqa: E402
+import pytest
+from helpers import wait_for
+from hypothesis import settings
 
-from bench import cli, console  # noqa: E402
+from bench.command import cli
+from bench.config.data import DataOptions
+from bench.instances.dataset import load
+from bench.support import console
+from solvers import LAD
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -32,3 +42,46 @@ def command(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def bench(command):
     return lambda *arguments: command(cli.main, "workers=1", *arguments)
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    started = []
+
+    def spawn(*arguments, cwd=tmp_path, **options):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        command = [sys.executable, "-m", *map(str, arguments)]
+        started.append(subprocess.Popen(command, cwd=cwd, start_new_session=True, **pipes | options))
+        return started[-1]
+
+    yield spawn
+    for process in started:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+@pytest.fixture
+def cluster(spawn, tmp_path):
+    """A Dask scheduler on loopback, whose workers have a folder of their own."""
+    folder, note = tmp_path / "elsewhere", tmp_path / "scheduler.json"
+    folder.mkdir()
+    quiet = {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    spawn("distributed.cli.dask_scheduler", *local, "--port", "0", "--scheduler-file", note, **quiet)
+    wait_for(lambda: note.exists() and note.read_text().endswith("}"))
+    address = json.loads(note.read_text())["address"]
+
+    def add_worker():
+        return spawn("distributed.cli.dask_worker", address, *local, "--nthreads", "1", "--no-nanny", **quiet)
+
+    return SimpleNamespace(address=address, folder=folder, add_worker=add_worker)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, kind=LAD, name="data.csv", given=None, **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load(tmp_path / name, kind, DataOptions(**options), given or {})
+
+    return read

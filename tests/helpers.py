@@ -1,11 +1,12 @@
 import os
 import shutil
+import time
 from functools import cache
 from pathlib import Path
 
 import pytest
 
-from bench.config import read_requests
+from bench.config.door import read_requests
 from bench.reference import ground_truth
 from bench.runs.plan import plan
 from solvers import Reference, solve
@@ -41,3 +42,17 @@ def tool(*names):
     if path is None:
         (pytest.fail if os.environ.get("REQUIRE_TOOLS") else pytest.skip)(f"{names[0]} is not installed")
     return path
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return found
+
+
+def finished(process):
+    out, err = process.communicate(timeout=120)
+    assert "Traceback" not in err
+    return process.returncode, out, err

@@ -6,8 +6,8 @@ import yaml
 from helpers import FAMILIES, ROOT, SMALL
 
 from bench import store
-from bench.config import GROUPS, options
-from bench.runs import executor
+from bench.config.composer import GROUPS, Composer
+from bench.runs import worker
 from bench.tables.agreement import Agreement
 
 QUICK = ["search=coarse", "suite.curves=false"]
@@ -122,7 +122,7 @@ def test_a_failed_job_is_a_row_and_the_rest_finish(bench):
 
 def test_a_cache_hit_builds_nothing_whatever_the_order(bench, monkeypatch):
     bench("-m", "problem=qp,tv", "policy=best,adap", "out=first", *QUICK)
-    monkeypatch.setattr(executor, "perform", None)
+    monkeypatch.setattr(worker.Worker, "give", None)
     assert bench("-m", "policy=adap,best", "problem=tv,qp", "out=second", *QUICK).code == 0
     assert sorted(runs("first").seconds) == sorted(runs("second").seconds)
 
@@ -175,4 +175,4 @@ def test_a_users_family_plugs_in_from_another_folder(bench):
 
 def test_help_lists_every_choice(bench):
     text = bench("--help").out
-    assert all(f"  {name} " in text for group in GROUPS for name in options(group))
+    assert all(f"  {name} " in text for group in GROUPS for name in Composer().options(group))

@@ -1,20 +1,15 @@
 """Interrupts, crashes and clusters, with real processes."""
 
-import contextlib
 import errno
-import json
 import os
 import shutil
 import signal
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
-from helpers import ROOT
+from helpers import ROOT, finished, wait_for
 
 from bench import store
 from bench.runs.cache import Cache
@@ -37,31 +32,6 @@ SWEEP = ["-m", "problem=qp", "problem.N=40,35,30,25,20,15,10", "stop=kkt"]
 COUNTED = ["instance", "iterations", "gamma", "objective", "status"]
 
 
-def wait_for(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.05)
-    return found
-
-
-@pytest.fixture
-def spawn(tmp_path):
-    started = []
-
-    def spawn(*arguments, cwd=tmp_path, **options):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        command = [sys.executable, "-m", *map(str, arguments)]
-        started.append(subprocess.Popen(command, cwd=cwd, start_new_session=True, **pipes | options))
-        return started[-1]
-
-    yield spawn
-    for process in started:
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.communicate()
-
-
 @pytest.fixture
 def gated(tmp_path, bench):
     """The sweep's keys, a function that waits for the halted worker, and the results of an unbroken run."""
@@ -81,12 +51,6 @@ def counted(folder):
 
 def entries():
     return {path: path.stat().st_mtime_ns for path in Path("results/cache").glob("[!.]*")}
-
-
-def finished(process):
-    out, err = process.communicate(timeout=120)
-    assert "Traceback" not in err
-    return process.returncode, out, err
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
@@ -131,27 +95,16 @@ def test_a_job_that_always_kills_its_worker_fails_alone(spawn, tmp_path):
     assert counted(tmp_path / "o").status.tolist() == ["converged", "failed"]
 
 
-def test_a_dask_cluster_survives_losing_a_worker_and_needs_no_shared_disk(spawn, gated, tmp_path):
+def test_a_dask_cluster_survives_losing_a_worker_and_needs_no_shared_disk(spawn, gated, cluster):
     keys, halted, unbroken = gated
-    elsewhere = tmp_path / "elsewhere"
-    elsewhere.mkdir()
-    quiet = {"cwd": elsewhere, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    local, note = (
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-        tmp_path / "scheduler.json",
-    )
-    spawn("distributed.cli.dask_scheduler", *local, "--port", "0", "--scheduler-file", note, **quiet)
-    address = json.loads(wait_for(lambda: note.exists() and note.read_text().endswith("}") and note.read_text()))[
-        "address"
-    ]
-    for _ in range(2):
-        spawn("distributed.cli.dask_worker", address, *local, "--nthreads", "1", "--no-nanny", **quiet)
-    driver = spawn("bench", *keys, "backend=dask", f"backend.address={address}")
+    cluster.add_worker()
+    cluster.add_worker()
+    driver = spawn("bench", *keys, "backend=dask", f"backend.address={cluster.address}")
     halted().kill()
     Path("gate").unlink()
     assert finished(driver)[0] == 0
     assert counted("o").equals(unbroken)
-    assert not list(elsewhere.rglob("*"))
+    assert not list(cluster.folder.rglob("*"))
 
 
 def test_two_runs_share_a_cache_and_any_backend_gives_the_same_search(spawn, bench):
@@ -169,10 +122,10 @@ def test_a_damaged_entry_is_recomputed(bench, damage):
     bench("problem=qp", "policy=theo", "out=first")
     for path in entries():
         path.write_bytes(damage(path.read_bytes()))
-        assert Cache(path.parent).get(path.name) is None
+        assert Cache(path.parent).get(path.name, dict) is None
     assert bench("problem=qp", "policy=theo", "out=second").code == 0
     assert counted("second").equals(counted("first"))
-    assert all(Cache(path.parent).get(path.name) for path in entries())
+    assert all(Cache(path.parent).get(path.name, dict) for path in entries())
 
 
 def test_editing_an_operator_or_a_users_module_invalidates_the_cache(spawn, tmp_path):

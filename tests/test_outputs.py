@@ -6,17 +6,25 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, tool
+from helpers import ROOT, small, tool
 from markdown_it import MarkdownIt
 
-from bench import check, outputs, store
+from bench import store
+from bench.check import __main__ as check
+from bench.claims import experiments
 from bench.claims.page import write_page
 from bench.claims.verdicts import SECTIONS
 from bench.figures.profiles import performance_ratios
+from bench.figures.style import line_style
 from bench.report import __main__ as report
 from bench.tables.agreement import Agreement
+from bench.tables.contest import OURS
 from bench.tables.league import scored, standings
+from bench.tables.summary import Summary
+from bench.tables.terminal import render
+from bench.testsets.entrants import SOLVERS
 from solvers import InputError
+from solvers.policies import by_name
 
 NASTY = ["=1+1", r"$\bad{$ 50% & #_^~", "<img src=x onerror=alert(1)>|*a*[b](c)", "漢字\x1b[31m"]
 
@@ -75,7 +83,14 @@ def test_the_report_works_offline_in_a_browser(nasty, command):
 def test_the_league_charges_unsolved_runs_and_ranks_accelerated_ones_apart():
     lines = [("best", False, 10, 100), ("a", False, 20, 800), ("b", False, 10, None), ("a", True, 5, 50)]
     runs = pd.DataFrame(
-        {"instance": i, "policy": name, "variant": name, "accelerated": fast, "oracle": name == "best"}
+        {
+            "instance": i,
+            "policy": name,
+            "variant": name,
+            "accelerated": fast,
+            "oracle": name == "best",
+            "diagonal": False,
+        }
         | {"iterations": n or 3, "status": "converged" if n else "diverged", "max_iter": 10_000}
         | {"seconds": 1.0, "refactorisations": 0}
         for name, fast, *counts in lines
@@ -110,13 +125,73 @@ def test_a_claim_that_fails_is_reported_as_failing(tmp_path):
     assert "at most 1.0100 in 312 trials | at most 1 | does not hold" in (tmp_path / "page.md").read_text()
 
 
-def test_results_of_format_1_open_whole(tmp_path):
-    stored = store.read(ROOT / "tests/format-1")
-    assert stored.metadata["format_version"] == 1
-    assert {name: len(table) for name, table in stored.tables.items()} == json.loads(
-        (ROOT / "tests/format-1/rows.json").read_text()
-    )
-    assert "distance_km" in outputs.text_files(stored)["solution.csv"]
+def test_each_claims_check_can_fail():
+    """Damage each measured column in turn, until every verdict that holds has been seen to fall."""
+    data = store.read(ROOT / "results/claims", "paper").tables
+    for section in SECTIONS:
+        used = Watched(data)
+        standing = {i: finding.claim for i, finding in enumerate(section(used).findings) if finding.holds}
+        for name, changed in damaged({name: data[name] for name in sorted(used.read)}):
+            if not standing:
+                break
+            findings = section(data | {name: changed}).findings
+            standing = {i: claim for i, claim in standing.items() if findings[i].holds}
+        assert not standing
+
+
+class Watched(dict):
+    def __init__(self, tables):
+        super().__init__(tables)
+        self.read = set()
+
+    def __getitem__(self, name):
+        self.read.add(name)
+        return super().__getitem__(name)
+
+
+def damaged(tables):
+    for name, table in tables.items():
+        if "policy" in table:
+            slowed = np.where(table.policy == "theo", 100, 1)
+            yield name, table.assign(iterations=table.iterations * slowed, seconds=table.seconds * slowed)
+            continue
+        for column in table.select_dtypes("number").columns.difference(["row", "clip", "position"]):
+            values = table[column]
+            ends = np.where(table.position.isin([0, 1]), 1, 100) if "position" in table else 0
+            clip = 10.0 ** table["clip"] if "clip" in table else 0
+            for changed in (1e3 * values + 1, 1e-9 * values, values * ends + 1, values * clip, table.get("theo", 0)):
+                yield name, table.assign(**{column: changed + 1e-12})
+
+
+def test_the_two_forms_of_the_iteration_are_really_compared(monkeypatch):
+    problem, step = small("lasso")[0], experiments.admm.step
+    assert experiments._iterate_difference(problem, 2.0) < 1e-12
+    monkeypatch.setattr(experiments.admm, "step", lambda *given: (s := step(*given))._replace(dual=1.01 * s.dual))
+    assert experiments._iterate_difference(problem, 2.0) > 1e-3
+
+
+def test_no_two_policies_or_solvers_share_a_line():
+    names = [*by_name(), *SOLVERS, OURS, "MyRule", "YourRule"]
+    lines = {(style["color"], style["linestyle"]) for style in map(line_style, names)}
+    assert len(lines) == len(names)
+
+
+@pytest.mark.parametrize("suite", ["paper", "league", "testsets"])
+def test_tables_fit_the_terminal_and_lose_nothing(monkeypatch, suite):
+    monkeypatch.setenv("COLUMNS", "80")
+    for table in Summary.of(store.read(ROOT / "results" / suite)).tables:
+        text = render(table)
+        assert max(map(len, text.splitlines())) <= 80
+        assert {word for row in table.rows for word in row[-1].split()} <= set(text.split())
+
+
+@pytest.mark.parametrize("version", range(1, store.FORMAT_VERSION + 1))
+def test_results_of_each_format_open_whole(tmp_path, version):
+    folder = ROOT / f"tests/format-{version}"
+    stored = store.read(folder)
+    assert stored.metadata["format_version"] == version
+    assert {name: len(table) for name, table in stored.tables.items()} == json.loads((folder / "rows.json").read_text())
+    assert "distance_km" in Summary.of(stored).files()["solution.csv"]
     stored.metadata["format_version"] = store.FORMAT_VERSION + 1
     store.write_tables(stored, tmp_path)
     with pytest.raises(InputError, match="later release"):

@@ -12,10 +12,11 @@ import pytest
 import yaml
 from helpers import ROOT, small
 
-from bench import outputs, pages, store
+from bench import pages, store
 from bench.claims import experiments
 from bench.claims.page import write_page
 from bench.tables.agreement import Agreement
+from bench.tables.summary import Summary
 from solvers import solve, theory
 
 
@@ -31,7 +32,7 @@ def test_environment_and_pins_are_in_step_with_pyproject():
         line for extra in project["optional-dependencies"].values() for line in extra
     ]:
         needed = Requirement(line)
-        assert needed.name == project["name"] or pins[needed.name] in needed.specifier
+        assert needed.name == project["name"] or pins[needed.name.lower()] in needed.specifier
 
 
 def imports(*folders):
@@ -39,7 +40,7 @@ def imports(*folders):
         node for f in folders for path in (ROOT / f).rglob("*.py") for node in ast.walk(ast.parse(path.read_text()))
     ]
     plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-    return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    return plain | {f"{n.module}.{alias.name}" for n in nodes if isinstance(n, ast.ImportFrom) for alias in n.names}
 
 
 def test_the_library_knows_no_harness_and_no_computation_can_read_the_published_numbers():
@@ -51,21 +52,42 @@ def test_the_library_knows_no_harness_and_no_computation_can_read_the_published_
     assert not [name for name in imports("bench/instances", "bench/reference", "bench/runs") if "tables" in name]
 
 
+LAYERS = [
+    "support", "config", "store", "instances", "reference", "runs", "tables", "figures", "report", "command",
+    "check", "claims", "testsets", "pages", "speed",
+]  # fmt: skip
+
+
+def test_no_import_runs_upwards():
+    assert {path.parent.name for path in ROOT.glob("bench/*/__init__.py")} == set(LAYERS)
+    assert {path.name for path in ROOT.glob("bench/*.py")} == {"__init__.py", "__main__.py"}
+    for height, layer in enumerate(LAYERS):
+        used = {name.split(".")[1] for name in imports(f"bench/{layer}") if name.startswith("bench.")}
+        assert used <= set(LAYERS[: height + 1]), layer
+
+
+def test_the_judge_imports_no_entrant():
+    assert not re.search(r"(?m)^(from|import) (bench|solvers)", (ROOT / "bench/testsets/judge.py").read_text())
+
+
 def test_the_wheel_runs_in_an_unrelated_directory(tmp_path):
     subprocess.run([sys.executable, "-m", "build", "-nw", "-o", tmp_path, ROOT], check=True, capture_output=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}, "text": True}
-    where = subprocess.check_output([sys.executable, "-c", "import bench.config as c; print(c.CONF)"], **options)
+    where = subprocess.check_output(
+        [sys.executable, "-c", "import bench.config.composer as c; print(c.CONF)"], **options
+    )
     assert where.startswith(str(tmp_path / "site"))
     assert "theo†" in subprocess.check_output([sys.executable, "-m", "bench", "problem=lasso", "workers=1"], **options)
     assert (tmp_path / "site/bench/tables/published.csv").exists()
     assert (tmp_path / "site/bench/report/page.html").exists()
+    assert (tmp_path / "site/bench/testsets/manifest.csv").exists()
 
 
 @pytest.mark.parametrize("suite", ["paper", "figure1", "league", "league_paper"])
 def test_committed_tables_come_from_the_committed_parquet(suite):
     folder = ROOT / "results" / suite
-    for name, text in outputs.text_files(store.read(folder)).items():
+    for name, text in Summary.of(store.read(folder)).files().items():
         assert (folder / name).read_text() == text
 
 

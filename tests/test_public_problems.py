@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from helpers import ROOT
 
+from bench.config.data import DataOptions
 from bench.instances.dataset import load
-from bench.instances.files.options import DataOptions
 from solvers import QP, SDP, solve
 
 DATA = Path(os.environ.get("TEST_PROBLEMS", ROOT.parent / "shared" / "data"))
@@ -46,16 +46,14 @@ def optima(kind):
     return dict(zip(manifest.path, pd.to_numeric(manifest.published_optimum, errors="coerce"), strict=True))
 
 
-# Those left out take seconds to minutes to reach the limit, and count as unsolved; `make real` runs them.
-@pytest.mark.parametrize(
-    ("kind", "cls", "slow", "least"), [("qp", QP, ["QSHARE2B"], 17), ("sdp", SDP, ["arch0", "hinf4"], 7)]
-)
-def test_the_standard_sets_are_solved_and_never_wrongly(kind, cls, slow, least):
+@pytest.mark.parametrize(("kind", "cls", "least"), [("qp", QP, 19), ("sdp", SDP, 7)])
+def test_the_standard_sets_are_solved_and_never_wrongly(kind, cls, least):
+    slow = ["arch0", "hinf4"]  # they take seconds; `make testsets` runs them
     solved = 0
     for path, optimum in optima(kind).items():
         if pd.notna(optimum) and Path(path).stem not in slow:
             result = solve(load(DATA / path, cls, DataOptions(), {}).build())
-            allowed = (1e-3 if "HS268" in path else 1e-4) * max(1, abs(optimum))
+            allowed = 1e-4 * max(1, abs(optimum))
             assert result.status == "iteration_limit" or abs(result.objective - optimum) <= allowed, path
             solved += result.status == "converged"
     assert solved >= least

@@ -4,27 +4,25 @@ import argparse
 import sys
 from pathlib import Path
 
-import joblib
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from bench import store
 from bench.claims.experiments import EXPERIMENTS, PaperRow
 from bench.claims.page import write_page
-from bench.config import read_requests
-from bench.console import run_command
-from bench.runs.cache import Cache
+from bench.config.door import read_requests
 from bench.runs.executor import Executor
 from bench.runs.frames import frames
 from bench.runs.pipeline import execute
 from bench.runs.plan import plan
+from bench.support.console import run_command
+from bench.support.writing import require_writable
 from solvers import InputError
 
 
 def measure() -> store.Results:
     paper, seeds = (read_requests([f"suite={name}"]) for name in ("paper", "claims"))
-    config = paper[0].config
-    with Executor(Cache(Path(config["cache_dir"])), joblib.cpu_count(), config["backend"]) as executor:
+    with Executor(paper[0].config) as executor:
         records = {"paper": execute(plan(paper), executor), "seeds": execute(plan(seeds), executor)}
     tables = {name: frames(found)["runs"] for name, found in records.items()}
     if (tables["paper"].status != "converged").any():
@@ -45,7 +43,7 @@ def main() -> None:
     parser.add_argument("--stored", action="store_true", help="only rewrite the page, from the parquet in --out")
     arguments = parser.parse_args()
     if not arguments.stored:
-        store.require_writable(arguments.out, "--out")
+        require_writable(arguments.out, "--out")
         with store.replacing(arguments.out, measure()):
             pass
     summary = write_page(store.read(arguments.out, "paper"), arguments.page, arguments.figures)

@@ -33,18 +33,19 @@ class PaperRow:
     number: int
     problem: Any
     truth: Reference
-    runs: dict[str, dict[str, Any]]
+    runs: dict[str, Any]  # each has `gamma` and `iterations`
     costly: bool
 
     @classmethod
     def of(cls, record: Record) -> "PaperRow":
-        instance, truth = record.case.instance, Reference(record.truth["x"], record.truth["dual"])
+        assert record.truth is not None
+        instance, truth = record.case.instance, Reference(record.truth.x, record.truth.dual)
         runs = {entry.name: record.runs[position] for position, entry in enumerate(record.case.entries)}
         return cls(instance.problem, instance.row or 0, instance.build(), truth, runs, instance.work > COSTLY)
 
     @property
     def where(self) -> dict[str, Any]:
-        counts = {name: self.runs[name]["iterations"] for name in ("best", "theo")}
+        counts = {name: self.runs[name].iterations for name in ("best", "theo")}
         return {"problem": self.family, "row": self.number, **counts}
 
     def run(self, policy: Policy | str | float, problem: Problem | None = None, **options: Any) -> Result:
@@ -91,7 +92,7 @@ def _firmness(problem: Problem, psi_star: Array, gamma: float, generator: np.ran
 def fixed_point(rows: list[PaperRow]) -> Rows:
     generator = np.random.default_rng(0)
     for row in rows:
-        for gamma in row.runs["theo"]["gamma"] * np.array([1.0] if row.costly else [0.1, 1.0, 10.0]):
+        for gamma in row.runs["theo"].gamma * np.array([1.0] if row.costly else [0.1, 1.0, 10.0]):
             psi_star = theory.fixed_point(row.problem, row.truth, gamma)
             fractions = {}
             for name, psi0 in [("bound_used", np.zeros(row.problem.size)), ("bound_used_from_z_zero", None)]:
@@ -105,7 +106,7 @@ def fixed_point(rows: list[PaperRow]) -> Rows:
 
 def bound_histories(rows: list[PaperRow]) -> Rows:
     for row in (row for row in rows if row.number == 3):
-        gamma = row.runs["theo"]["gamma"]
+        gamma = row.runs["theo"].gamma
         history = row.run(gamma, psi0=np.zeros(row.problem.size), history=True).history
         assert history is not None
         distance = norm(theory.fixed_point(row.problem, row.truth, gamma)) ** 2
@@ -125,12 +126,10 @@ def false_step_sizes(rows: list[PaperRow]) -> Rows:
         ax, dual = problem.apply(problem.pack(row.truth.x)[None])[0], problem.pack_dual(row.truth.dual)
         finite = ax @ dual < -1e-6 * norm(ax) * norm(dual)
         second = -(ax @ dual) / (dual @ dual)
-        gammas = (1 / second, second) if finite else (1e6 * theo["gamma"], 1e-6 * theo["gamma"])
+        gammas = (1 / second, second) if finite else (1e6 * theo.gamma, 1e-6 * theo.gamma)
         for which, gamma in zip(("first", "second"), gammas, strict=True):
             yield (
-                row.where
-                | {"which": which, "finite": finite}
-                | _outcome(row.run(gamma, max_iter=20 * theo["iterations"]))
+                row.where | {"which": which, "finite": finite} | _outcome(row.run(gamma, max_iter=20 * theo.iterations))
             )
 
 
@@ -183,7 +182,7 @@ def as_printed(rows: list[PaperRow]) -> Rows:
         else:
             continue
         result = row.run("unit", printed, reference=truth, max_iter=100_000)
-        yield row.where | {"as_run": row.runs["unit"]["iterations"]} | _outcome(result)
+        yield row.where | {"as_run": row.runs["unit"].iterations} | _outcome(result)
 
 
 def shifted(rows: list[PaperRow]) -> Rows:
@@ -215,7 +214,7 @@ def one_factorisation(rows: list[PaperRow]) -> Rows:
     generator = np.random.default_rng(0)
     for row in (row for row in rows if row.family in ("lasso", "qp", "lad")):
         A, b, v = row.problem.A, row.problem.b, generator.standard_normal(row.problem.size)
-        for gamma in row.runs["theo"]["gamma"] * np.array([1e-3, 1.0, 1e3]):
+        for gamma in row.runs["theo"].gamma * np.array([1e-3, 1.0, 1e3]):
             if row.family == "lad":
                 fresh = np.linalg.solve(gamma * A.T @ A, gamma * (b + v) @ A)
             else:

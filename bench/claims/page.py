@@ -68,7 +68,11 @@ def write_page(results: Results, page: Path, figures: Path) -> str:
     """Write the page and its figures, and return its summary."""
     sections = [section(results.tables) for section in SECTIONS]
     findings = [finding for section in sections for finding in section.findings]
-    summary = f"{sum(finding.holds for finding in findings)} of {len(findings)} statements pass their test."
+    papers, ours = ([finding.holds for finding in findings if finding.is_ours == mine] for mine in (False, True))
+    summary = (
+        f"{sum(papers)} of the paper's {len(papers)} statements pass their test, and {sum(ours)} of our own "
+        f"{len(ours)}."
+    )
     parts = [
         "# The paper's claims, measured\n",
         f"`make claims` writes this page from `results/claims`, "
@@ -79,13 +83,22 @@ def write_page(results: Results, page: Path, figures: Path) -> str:
     for folder in (page.parent, figures):
         folder.mkdir(parents=True, exist_ok=True)
     for number, section in enumerate(sections, 1):
-        rows = [[f.claim, f.measured, f.test, "holds" if f.holds else "does not hold"] for f in section.findings]
-        table = Table(f"{number}. {section.title}", ["claim", "measured", "test", "verdict"], rows, left=(0, 1, 2, 3))
-        parts += [
-            markdown(table),
-            *map(markdown, section.tables),
-            *[markdown_text(section.remark) + "\n"] * bool(section.remark),
+        rows = [
+            [
+                f.claim,
+                "ours" if f.is_ours else "the paper's",
+                f.measured,
+                f.test,
+                "holds" if f.holds else "does not hold",
+            ]
+            for f in section.findings
         ]
+        table = Table(
+            f"{number}. {section.title}", ["claim", "whose", "measured", "test", "verdict"], rows, left=(0, 1, 2, 3, 4)
+        )
+        parts += map(markdown, [table, *section.tables])
+        if section.remark:
+            parts.append(markdown_text(section.remark) + "\n")
         if section.figure:
             stem = figures / f"claims-{section.figure}"
             save(FIGURES[section.figure](results.tables), stem, ("png",))

@@ -1,9 +1,8 @@
 """Each claim, what was measured, and a verdict computed from a stated test."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from bench.tables.agreement import agrees, published
@@ -24,6 +23,7 @@ class Finding:
     measured: str
     test: str
     holds: bool
+    is_ours: bool = False  # rather than the paper's
 
 
 @dataclass
@@ -65,7 +65,7 @@ def fixed_point(data: Data) -> Section:
         "The tables start from z = 0 and λ = 0, which is ψ⁰ = 0 only if 0 minimises g: "
         "not so for a box that excludes it. "
         f"From that start, {len(beyond)} of {len(trials)} trials exceed the bound"
-        + f" (in {where})" * bool(where)
+        + (f" (in {where})" if where else "")
         + "."
     )
     return Section("The fixed-point view", findings, "bound", remark=remark)
@@ -74,15 +74,7 @@ def fixed_point(data: Data) -> Section:
 def false_step_sizes(data: Data) -> Section:
     trials = data["false_step_sizes"].assign(ratio=lambda frame: frame.iterations / frame.theo)
     first, second = (trials[trials.which == which].reset_index() for which in ("first", "second"))
-    apart = np.abs(np.log(first.gamma / second.gamma)) > np.log(1.01)
-    findings = [
-        Finding(
-            "The two problems give different γ",
-            f"they differ in {apart.sum()} of {len(first)} rows; in {(~first.finite).sum()}, one is ∞ and the other 0",
-            "in most rows",
-            apart.mean() > 0.5,
-        )
-    ]
+    findings = []
     for name, own in [("‖Ax* + λ*/γ‖²", first), ("‖Ax* + γλ*‖²", second)]:
         mean, finite = geometric_mean(own.ratio), geometric_mean(own.ratio[own.finite])
         measured = (
@@ -92,9 +84,8 @@ def false_step_sizes(data: Data) -> Section:
         findings.append(Finding(f"The minimiser of {name} does badly", measured, f"above {NEAR:g} times", mean > NEAR))
     remark = (
         "Runs are cut off at 20 times γ_theo's count, and a minimiser at 0 or ∞ is run a millionfold from γ_theo. "
-        "The two minimisers are reciprocals. The paper's second problem calls the penalty 1/γ, "
-        "so once translated back, "
-        "the two name the same penalty: they disagree as values of γ, not as algorithms."
+        "That the two problems give different γ is not tested, because their minimisers are reciprocals by algebra. "
+        "The paper's second problem calls the penalty 1/γ, so once translated back, the two name the same penalty."
     )
     return Section("The two false step-size problems (Section 4.1)", findings, remark=remark)
 
@@ -172,6 +163,7 @@ def near_optimal(data: Data) -> Section:
             f"within {NEAR:g} times on {(fresh.ratio <= NEAR).mean():.0%}; at worst {fresh.ratio.max():.1f} times",
             "on 95%",
             (fresh.ratio <= NEAR).mean() >= 0.95,
+            is_ours=True,
         ),
     ]
     table = Table(
@@ -226,18 +218,24 @@ def diagonal(data: Data) -> Section:
             "below 1",
             means.min() < 1,
         ),
-        Finding("… in each family, at that clip", listed, "each below 1", (by_family < 1).all()),
+        Finding("… in each family, at that clip", listed, "each below 1", (by_family < 1).all(), is_ours=True),
         Finding(
             "Any large clip will do",
             f"from 10^±4 up, the mean runs from {large.min():.2f} to {large.max():.2f}",
             f"within {NEAR:g} times",
             large.max() <= NEAR * large.min(),
+            is_ours=True,
         ),
     ]
     table = Table(
         "", ["iterations over γ_theo's (solved), clipped to", *(f"10^±{clip}" for clip in means.index)], rows, left=(0,)
     )
-    return Section("The diagonal step-size (Proposition 4.2)", findings, "diagonal", [table])
+    remark = (
+        f"The best figure flatters it: at that clip, {(chosen.iterations == 1).sum()} of the {len(chosen)} "
+        "runs take one iteration. "
+        "They start from the answer's active set, which the oracle has put into the step-size."
+    )
+    return Section("The diagonal step-size (Proposition 4.2)", findings, "diagonal", [table], remark)
 
 
 def _as_printed(data: Data, family: str, claim: str) -> Finding:
@@ -288,7 +286,9 @@ def text_and_numbers(data: Data) -> Section:
         ),
     ]
     remark = "These statements are ours, not the paper's. Where the two part, the paper's suite follows the numbers."
-    return Section("Where the paper's text and its numbers part", findings, remark=remark)
+    return Section(
+        "Where the paper's text and its numbers part", [replace(f, is_ours=True) for f in findings], remark=remark
+    )
 
 
 SECTIONS: list[Callable[[Data], Section]] = [

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from bench import store
-from bench.console import run_command
 from bench.figures.style import save
 from bench.figures.summary import main_figures
+from bench.support.console import run_command
 from solvers import InputError
 
 
@@ -20,7 +20,7 @@ def main() -> None:
         raise InputError(f"{arguments.results} holds no curve, league or signal to draw")
     arguments.out.parent.mkdir(parents=True, exist_ok=True)
     for position, (name, figure) in enumerate(figures.items()):
-        stem = arguments.out.with_name(arguments.out.name + f"-{name}" * bool(position))
+        stem = arguments.out.with_name(f"{arguments.out.name}-{name}") if position else arguments.out
         save(figure, stem)
         print(f"{stem}.png and .pdf")
 

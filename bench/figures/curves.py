@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from bench.figures.style import PURPLE, LineStyles, literal, panels, shared_legend
+from bench.figures.style import line_style, literal, panels, shared_legend
 from bench.tables.paper import TITLES
 
 MOST_PANELS = 12
 _MARKS: dict[str, dict[str, Any]] = {
     "best": {"marker": "*", "ms": 9, "zorder": 5},
     "theo": {"marker": "s", "ms": 5.5},
-    "prefix": {"marker": "^", "ms": 6.5, "color": PURPLE},
+    "prefix": {"marker": "^", "ms": 6.5},
     "unit": {"marker": "o", "ms": 6},
 }
 _SYMBOLS = {name: rf"$\gamma_\mathrm{{{name}}}$" for name in ("best", "theo", "prefix", "adap")} | {"unit": "γ = 1"}
@@ -29,12 +29,11 @@ def curves_figure(runs: pd.DataFrame, curves: pd.DataFrame) -> Figure | None:
         return None
     shown = searched if len(searched) <= MOST_PANELS else searched.drop_duplicates("problem")
     figure, axes = panels(len(shown))
-    styles = LineStyles()
     for panel, first in zip(axes, shown.itertuples(), strict=True):
-        own = runs[(runs.instance == first.instance) & (runs.status == "converged") & (runs.policy != "diag")]
+        own = runs[(runs.instance == first.instance) & (runs.status == "converged") & ~(runs.diagonal & ~runs.adaptive)]
         if len(own) > 8:
             own = own[own.policy.isin(_SHOWN_IN_A_CROWD) & ~own.accelerated]
-        _draw(panel, own, curves[curves.instance == first.instance], styles)
+        _draw(panel, own, curves[curves.instance == first.instance])
         title_panel(panel, first.problem, first.instance)
     shared_legend(figure)
     return figure
@@ -47,7 +46,7 @@ def title_panel(panel: Axes, problem: str, instance: str) -> None:
     panel.annotate(subtitle, (0.5, 1.02), xycoords="axes fraction", ha="center", va="bottom", size=6.5)
 
 
-def _draw(panel: Axes, runs: pd.DataFrame, curve: pd.DataFrame, styles: LineStyles) -> None:
+def _draw(panel: Axes, runs: pd.DataFrame, curve: pd.DataFrame) -> None:
     # Lanes that the search cut off early say nothing of the curve's height; those that the trace did leave a gap.
     known = curve[curve.converged | curve.traced]
     inside = known.gamma.between(known.gamma[known.converged].min(), known.gamma[known.converged].max())
@@ -59,9 +58,12 @@ def _draw(panel: Axes, runs: pd.DataFrame, curve: pd.DataFrame, styles: LineStyl
     panel.plot(gammas[order], counts[order], color="#8A8A8A", lw=1, label="any fixed γ")
     for run in runs.itertuples():
         label = _SYMBOLS.get(run.variant) or literal(run.variant)
-        label, style = label + " (oracle)" * run.oracle + " (accelerated)" * run.accelerated, styles[run.variant]
+        label += " (oracle)" if run.oracle else ""
+        label += " (accelerated)" if run.accelerated else ""
+        style = line_style(run.variant)
         if run.adaptive:
-            panel.axhline(run.iterations, label=label, color=style["color"], ls=":" if run.accelerated else "--")
+            ends: dict[str, Any] = {"marker": "o", "ms": 4, "mfc": "white", "clip_on": False} if run.accelerated else {}
+            panel.axhline(run.iterations, label=label, **style | ends)
         else:
             mark: dict[str, Any] = style | _MARKS.get(run.variant, {"marker": "D", "ms": 5}) | {"ls": "none"}
             edge: dict[str, Any] = {"mfc": "none"} if run.accelerated else {"mec": "white", "mew": 0.5}

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bench.figures.curves import title_panel
-from bench.figures.style import LineStyles, literal, panels, shared_legend
+from bench.figures.style import line_style, literal, panels, shared_legend
 
 
 def history_figure(runs: pd.DataFrame, histories: pd.DataFrame, column: str, accelerated: bool) -> Figure | None:
@@ -14,13 +14,17 @@ def history_figure(runs: pd.DataFrame, histories: pd.DataFrame, column: str, acc
     if shown.empty:
         return None
     figure, axes = panels(len(shown))
-    styles, oracles = LineStyles(), set(runs.variant[runs.oracle])
+    oracles = set(runs.variant[runs.oracle])
     for panel, first in zip(axes, shown.itertuples(), strict=True):
         own = histories[histories.instance == first.instance]
         for variant, history in own.groupby("variant", sort=False):
-            label = literal(f"{variant}{' (oracle)' * (variant in oracles)}")
+            label = literal(f"{variant} (oracle)" if variant in oracles else str(variant))
             panel.plot(
-                history.iteration, history[column].where(history[column] > 0), label=label, lw=1, **styles[str(variant)]
+                history.iteration,
+                history[column].where(history[column] > 0),
+                label=label,
+                lw=1,
+                **line_style(str(variant)),
             )
         name = "γ" if column == "gamma" else {"mse": "mean squared error", "kkt": "optimality residual"}[first.stop]
         panel.set(xscale="log", yscale="log", xlabel="iteration", ylabel=name)

@@ -1,14 +1,17 @@
 """The look that every figure shares."""
 
+import colorsys
 import io
 import math
 import textwrap
 import warnings
+import zlib
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from bench.tables.formats import printable
@@ -23,8 +26,39 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK = (
     "#56B4E9",
     "#222222",
 )
-_COLOURS = [SKY, ORANGE, PURPLE, "#777777", "#8C564B", "#A6A600"]
-_KNOWN = {"best": INK, "theo": BLUE, "unit": ORANGE, "prefix": ORANGE, "adap": GREEN, "auto": VERMILION}
+GREY, BROWN, OLIVE = "#777777", "#8C564B", "#A6A600"
+DASHED, DOTTED, MIXED = (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2))
+# Ours are vermilion, the paper's are solid, and a real solver has the colour of the rule that was taken from it.
+_LINES: dict[str, tuple[str, Any]] = {
+    "best": (INK, "-"),
+    "theo": (BLUE, "-"),
+    "theo_shifted": (BLUE, DASHED),
+    "diag": (BLUE, DOTTED),
+    "unit": (ORANGE, "-"),
+    "fixed": (ORANGE, DOTTED),
+    "prefix": (PURPLE, "-"),
+    "adap": (GREEN, "-"),
+    "auto": (VERMILION, "-"),
+    "auto_metric": (VERMILION, DASHED),
+    "default": (VERMILION, DOTTED),
+    "solve": (VERMILION, (0, (9, 0.6))),
+    "ghadimi": (GREY, DOTTED),
+    "balancing": (GREY, DASHED),
+    "normalised": (ORANGE, DASHED),
+    "spectral": (PURPLE, DASHED),
+    "damped": (GREEN, DOTTED),
+    "sra": (BROWN, DOTTED),
+    "pdlp": (INK, DASHED),
+    "halpern": (INK, DOTTED),
+    "osqp": (SKY, DASHED),
+    "OSQP": (SKY, "-"),
+    "scs": (OLIVE, DASHED),
+    "SCS": (OLIVE, "-"),
+    "superadmm": (BROWN, DASHED),
+    "SuperADMM": (BROWN, "-"),
+    "Clarabel": (GREY, "-"),
+    "PIQP": (INK, MIXED),
+}
 
 matplotlib.rcParams.update(
     {
@@ -47,21 +81,17 @@ matplotlib.rcParams.update(
 def literal(text: str, width: int = 40) -> str:
     """Users' text, which Matplotlib must read neither as mathematics nor as a label to hide."""
     wrapped = textwrap.fill(printable(text), width, max_lines=3, placeholder=" …").replace("$", r"\$")
-    return " " * wrapped.startswith("_") + wrapped
+    return f" {wrapped}" if wrapped.startswith("_") else wrapped
 
 
-class LineStyles(dict[str, dict[str, Any]]):
-    """A distinct line for each policy, the same in every panel."""
-
-    def __missing__(self, variant: str) -> dict[str, Any]:
-        others = sum(name not in _KNOWN for name in self)
-        dashes = ["--", ":", "-."][others // len(_COLOURS) % 3]
-        style = (
-            {"color": _KNOWN[variant]}
-            if variant in _KNOWN
-            else {"color": _COLOURS[others % len(_COLOURS)], "ls": dashes}
-        )
-        return self.setdefault(variant, style)
+def line_style(variant: str) -> dict[str, Any]:
+    """A policy's own colour and dashes, the same in every figure. A user's follow from its name."""
+    name = variant.removesuffix(" (oracle)")
+    if name in _LINES:
+        return dict(zip(("color", "ls"), _LINES[name], strict=True))
+    hue, dots = divmod(zlib.crc32(name.encode()) % 1080, 3)
+    colour = to_hex(colorsys.hsv_to_rgb(hue / 360, 0.85, 0.7))
+    return {"color": colour, "ls": (0, (6, 1.2, *[1, 1.2] * (dots + 2)))}
 
 
 def panels(count: int, columns: int = 3, height: float = 2.15) -> tuple[Figure, list[Axes]]:
@@ -86,6 +116,9 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        if engine := figure.get_layout_engine():  # once, rather than twice for each kind of file
+            engine.execute(figure)
+            figure.set_layout_engine("none")
         figure.savefig(buffer, format=kind, dpi=220, metadata=stamps[kind])
     return buffer.getvalue()
 

@@ -11,18 +11,23 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from bench.config.data import MOST_BYTES, DataOptions, require_within_limit
+from bench.instances.files import formats
 from bench.instances.files.binary import read_arrays
+from bench.instances.files.delimited import read_grid
 from bench.instances.files.libsvm import is_libsvm, read_libsvm
-from bench.instances.files.options import MOST_BYTES, DataOptions, require_within_limit
+from bench.instances.files.mps import read_mps
+from bench.instances.files.quadratic import qp_arguments
 from bench.instances.files.sdpa import read_sdpa
 from bench.instances.files.table import Table, read_table
-from bench.instances.files.text import read_lines
+from bench.instances.files.text import as_text, numbered_lines
+from bench.instances.files.typed import read_npy, read_parquet, read_workbook
 from solvers import LAD, QP, BoxQP, InputError, Lasso, Problem, TotalVariation
 from solvers.arrays import Array, as_bounds
 from solvers.problems.regression import design_and_response
 
-_ALIASES = {"l": "lower", "u": "upper"}
-_NOT_DATA = {".md", ".rst", ".py", ".pdf", ".png", ".json", ".yaml", ".parquet"}
+_ALIASES = {"l": "lower", "u": "upper", "lb": "lower", "ub": "upper", "X": "A", "y": "b"}
+_NOT_DATA = {".md", ".rst", ".py", ".pdf", ".png", ".json", ".yaml"}
 
 
 @dataclass
@@ -38,9 +43,13 @@ class Dataset:
     centre: Array | None = None
     scale: Array | float = 1.0
     level: float = 0.0
+    maximises: bool = False  # if so, the arguments hold the negated objective
 
     def build(self) -> Problem:
-        return self.kind(**self.arguments)
+        problem = self.kind(**self.arguments)
+        if isinstance(problem, QP):
+            problem.negated = self.maximises
+        return problem
 
     def coefficients(self, x: Array) -> list[tuple[str, float]]:
         """The solution by column name, in the file's units."""
@@ -76,7 +85,7 @@ def load(path: Path, kind: type[Problem], options: DataOptions, given: dict[str,
             raise InputError(f"it has {size / 1e6:,.0f} MB; the limit is {MOST_BYTES / 1e6:.0f} MB")
         content = path.read_bytes()
         dataset = Dataset(kind, digest=hashlib.sha256(content).hexdigest())
-        _read(dataset, content, path.suffix.lower(), options)
+        _read(dataset, content, path.name, options)
         _complete(dataset, options, given)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
@@ -85,39 +94,77 @@ def load(path: Path, kind: type[Problem], options: DataOptions, given: dict[str,
     return dataset
 
 
-def _read(dataset: Dataset, content: bytes, suffix: str, options: DataOptions) -> None:
+def _read(dataset: Dataset, content: bytes, name: str, options: DataOptions) -> None:
     parameters, notes = inspect.signature(dataset.kind).parameters, dataset.notes
-    if suffix in (".npz", ".mat"):
-        if options.target is not None or options.drop:
-            raise InputError("data.target and data.drop apply to tables, not to named arrays")
-        arrays = read_arrays(content, suffix)
-        arrays = {name if _ALIASES.get(name) in arrays else _ALIASES.get(name, name): v for name, v in arrays.items()}
-        dataset.arguments = {name: value for name, value in arrays.items() if name in parameters}
-        if unused := [name for name in arrays if name not in parameters]:
-            notes.append(f"did not use {', '.join(map(repr, unused))}")
-        for name, value in dataset.arguments.items():
-            if sp.issparse(value) and (dataset.kind is not QP or name not in ("P", "A")):
-                require_within_limit(math.prod(value.shape), f"a dense copy of {name!r}")
-    elif suffix == ".dat-s" or "blocks" in parameters:
+    content, form = formats.identify(content, name)
+    if options.sheet is not None and form != "xlsx":
+        raise InputError("data.sheet applies to workbooks only")
+    if form in ("npz", "mat"):
+        _adopt_arrays(dataset, read_arrays(content, form), options)
+    elif form == "mps":
+        if not issubclass(dataset.kind, QP):
+            raise InputError("an MPS or QPS file needs problem=qp_general")
+        _refuse_table_options(options, "an MPS file")
+        dataset.arguments, dataset.names, dataset.maximises = read_mps(as_text(content, options, notes), notes)
+    elif form == "sdpa" or ("blocks" in parameters and form == "text"):
         if "blocks" not in parameters:
             raise InputError("an SDPA file needs problem=sdp")
-        dataset.arguments = read_sdpa(read_lines(content, options, notes))
+        _refuse_table_options(options, "an SDPA file")
+        dataset.arguments = read_sdpa(numbered_lines(as_text(content, options, notes), options))
     elif "b" in parameters:
-        lines, regression = read_lines(content, options, notes), "A" in parameters
-        libsvm = is_libsvm(lines)
-        table = (
-            read_libsvm(lines, options, notes) if libsvm else read_table(lines, options, notes, predictors=regression)
-        )
-        _adopt(dataset, table, regression)
+        regression = "A" in parameters
+        _adopt(dataset, _table(content, form, options, notes, regression), regression)
     else:
-        raise InputError(f"{dataset.kind.__name__} is read from .npz or .mat, with arrays {', '.join(parameters)}")
+        others = ", .mps or .qps" if issubclass(dataset.kind, QP) else ""
+        raise InputError(
+            f"{dataset.kind.__name__} is read from .npz or .mat, with arrays {', '.join(parameters)}{others}"
+        )
+
+
+def _table(content: bytes, form: str, options: DataOptions, notes: list[str], regression: bool) -> Table:
+    if form == "text":
+        text = as_text(content, options, notes)
+        if is_libsvm(text[:20_000].decode(errors="ignore").splitlines()):
+            return read_libsvm(numbered_lines(text, options), options, notes)
+        grid = read_grid(text, options, notes)
+    else:
+        grid = {"xlsx": read_workbook, "parquet": read_parquet, "npy": read_npy}[form](content, options, notes)
+    return read_table(grid, options, notes, predictors=regression)
+
+
+def _refuse_table_options(options: DataOptions, what: str, allowed: tuple[str, ...] = ("skip", "encoding")) -> None:
+    for key in ("target", "drop", "keep", "header", "skip", "delimiter", "decimal", "encoding"):
+        if key not in allowed and getattr(options, key) not in (None, []):
+            raise InputError(f"data.{key} applies to tables, not to {what}")
+
+
+def _adopt_arrays(dataset: Dataset, arrays: dict[str, Any], options: DataOptions) -> None:
+    _refuse_table_options(options, "named arrays", allowed=("drop",))
+    for name in map(str, options.drop):
+        if name not in arrays:
+            raise InputError(f"data.drop: there is no array {name!r}. The arrays are {', '.join(map(repr, arrays))}")
+        del arrays[name]
+    arrays = {name: value for name, value in arrays.items() if value is not None}
+    if issubclass(dataset.kind, QP):
+        dataset.arguments, unused = qp_arguments(arrays, options, dataset.notes)
+    else:
+        parameters = inspect.signature(dataset.kind).parameters
+        meanings = {name: name if _ALIASES.get(name) in arrays else _ALIASES.get(name, name) for name in arrays}
+        dataset.arguments = {meanings[name]: arrays[name] for name in arrays if meanings[name] in parameters}
+        unused = [name for name in arrays if meanings[name] not in parameters]
+        for name, value in dataset.arguments.items():
+            if sp.issparse(value):
+                require_within_limit(math.prod(value.shape), f"a dense copy of {name!r}")
+    if unused:
+        dataset.notes.append(f"did not use {', '.join(map(repr, unused))}")
 
 
 def _adopt(dataset: Dataset, table: Table, regression: bool) -> None:
     dataset.arguments = {"b": table.response} | ({"A": table.predictors} if regression else {})
     dataset.names = table.names if regression else None
     dataset.signal_name, dataset.labels = table.response_name, table.labels
-    dataset.notes.append(f"{len(table.response):,} rows" + f", {len(table.names):,} predictor(s)" * regression)
+    rows = f"{len(table.response):,} rows"
+    dataset.notes.append(f"{rows}, {len(table.names):,} predictor(s)" if regression else rows)
 
 
 def _complete(dataset: Dataset, options: DataOptions, given: dict[str, Any]) -> None:
@@ -127,7 +174,8 @@ def _complete(dataset: Dataset, options: DataOptions, given: dict[str, Any]) -> 
     arguments.update(given)
     required = [name for name, p in parameters.items() if p.default is p.empty and name != "alpha"]
     if absent := [name for name in required if name not in arguments]:
-        hint = " Set problem.lower and problem.upper." if set(absent) <= {"lower", "upper"} else ""
+        keys = " and ".join(f"problem.{name}" for name in absent)
+        hint = f" Set {keys}; inf and -inf are allowed." if set(absent) <= {"lower", "upper"} else ""
         raise InputError(f"{dataset.kind.__name__} needs {', '.join(required)}; it lacks {', '.join(absent)}.{hint}")
     if "A" in arguments and "b" in arguments:
         _prepare_regression(dataset, options)
@@ -147,7 +195,7 @@ def _prepare_regression(dataset: Dataset, options: DataOptions) -> None:
         # For least squares, centring is exactly an unpenalised intercept. LAD is centred too, for accuracy.
         dataset.centre = np.where(np.ptp(A, axis=0) > 0, A.mean(axis=0), A[0])
         dataset.level = 0.0 if dataset.kind is LAD else float(b.mean())
-        A, b = A - dataset.centre, b - dataset.level
+        A, b = np.subtract(A, dataset.centre, out=A), b - dataset.level
         dataset.notes.append("with an intercept")
     if options.standardize:
         if dataset.kind not in (Lasso, LAD, BoxQP):
@@ -159,7 +207,7 @@ def _prepare_regression(dataset: Dataset, options: DataOptions) -> None:
             bounds = as_bounds(arguments["lower"], arguments["upper"], A.shape[1], f"A has {A.shape[1]} columns")
             arguments["lower"], arguments["upper"] = (bound * dataset.scale for bound in bounds)
     if intercept and (dataset.kind is LAD or not A.shape[1]):  # alone, it is a column like any other
-        A = np.column_stack([A, np.full(len(b), float(dataset.kind is LAD))])
+        A = np.vstack([A.T, np.full(len(b), float(dataset.kind is LAD))]).T  # a table is held by columns
     if not A.shape[1]:
         raise InputError("it has no predictors and no intercept, so there is nothing to fit")
     if not A[:, len(dataset.names) :].any() and not dataset.names and dataset.kind is not Lasso:

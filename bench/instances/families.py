@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -32,6 +32,14 @@ class Family(ABC):
 
     @abstractmethod
     def draw(self, stream: Stream) -> Problem: ...
+
+    def settings(self) -> dict[str, Any]:
+        """What tells its instances apart, but for the seed."""
+        return {name: value for name, value in vars(self).items() if name != "stream" and value is not None}
+
+    def users_code(self) -> object:
+        """The object whose code decides what is drawn."""
+        return self
 
     def memory(self) -> float:
         """Roughly the most bytes that building and solving an instance takes."""
@@ -197,14 +205,18 @@ class BoxQPFamily(Family):
 class TotalVariationFamily(Family):
     N: int = field(metadata={"least": 2})
     sigma: float
-    alpha: float
+    alpha: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.alpha = 5.0 if self.alpha is None else self.alpha
 
     def draw(self, stream: Stream) -> Problem:
         truth = np.ones(self.N)
         for _ in range(3):
             end, factor = stream.randsample(self.N, 1)[0] + 1, stream.randsample(10, 1)[0] + 1
             truth[math.ceil(end / 2) - 1 : end] *= factor
-        return TotalVariation(truth + self.sigma * stream.randn(self.N), self.alpha, square=True)
+        return TotalVariation(truth + self.sigma * stream.randn(self.N), self.alpha or 0.0, square=True)
 
     def memory(self) -> float:
         return 700.0 * self.N

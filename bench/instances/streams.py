@@ -61,19 +61,19 @@ class Stream(ABC):
 
 class NumPy(Stream):
     def __init__(self, seed: int) -> None:
-        self._generator = np.random.default_rng(seed)
+        self.generator = np.random.default_rng(seed)
 
     def uniform(self) -> float:
-        return self._generator.random()
+        return self.generator.random()
 
     def normal(self) -> float:
-        return self._generator.standard_normal()
+        return self.generator.standard_normal()
 
     def rand(self, n: int) -> Array:
-        return self._generator.random(n)
+        return self.generator.random(n)
 
     def randn(self, *shape: int) -> Array:
-        return self._generator.standard_normal(shape)
+        return self.generator.standard_normal(shape)
 
 
 class Twister(Stream):

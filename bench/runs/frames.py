@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bench.instances.dataset import Dataset
+from bench.runs.outcomes import History, Run
 from bench.runs.pipeline import Record
+from bench.runs.plan import Case
 from solvers.lanes import Curve
 
 # Every results folder has the paper's parameters as columns; other families add their own.
@@ -24,6 +26,11 @@ MEASURED = {
     "message": "str",
 }
 _OTHERS = {"row": "Int64", "seed": "Int64", "file": "str", "reference": "str", "reference_residual": "float64"}
+_TAKEN = {*MEASURED, *_OTHERS, "instance", "problem", "policy", "variant", "oracle", "adaptive", "accelerated"}
+_TAKEN |= {"diagonal", "stop", "tol", "max_iter"}
+CUT_OFF = (
+    "Each comparison was cut off after {seconds:g} s, in proportion to the answer's time; time_limit=S allows more."
+)
 
 
 def frames(records: list[Record]) -> dict[str, pd.DataFrame]:
@@ -39,18 +46,38 @@ def frames(records: list[Record]) -> dict[str, pd.DataFrame]:
 def _run_rows(record: Record) -> list[dict[str, Any]]:
     case, instance = record.case, record.case.instance
     where = {"instance": case.label, "problem": instance.problem, "row": instance.row, "seed": instance.seed}
-    where |= {"file": instance.file} | dict.fromkeys(PARAMETERS) | instance.parameters
+    where |= {"file": instance.file} | dict.fromkeys(PARAMETERS)
     how = {"stop": case.settings.stop, "tol": case.settings.tol, "max_iter": case.settings.max_iter}
-    how |= {"reference": record.truth.get("source"), "reference_residual": record.truth.get("residual")}
+    how |= {"reference": record.truth and record.truth.source}
+    how |= {"reference_residual": record.truth and record.truth.residual}
+    where |= dict(_as_column(*parameter) for parameter in instance.parameters.items())
     rows = []
     for position, entry in enumerate(case.entries):
-        measured = {name: record.runs[position].get(name) for name in MEASURED}
-        if entry.required and measured["status"] == "not_applicable":
+        outcome = record.runs[position]
+        measured = {name: getattr(outcome, name, None) for name in MEASURED}
+        if entry.required and outcome.status == "not_applicable":
             measured["status"] = "failed"
+        if record.budget and outcome.status == "time_limit":
+            measured["message"] = CUT_OFF.format(seconds=record.budget)
         who = {"policy": entry.name, "variant": entry.label, "oracle": entry.policy.oracle}
-        who |= {"adaptive": entry.policy.adapts, "accelerated": entry.accelerated}
-        rows.append(where | who | measured | how)
+        who |= {"adaptive": entry.policy.adapts, "accelerated": entry.accelerated or entry.policy._extrapolates}
+        rows.append(where | who | {"diagonal": isinstance(outcome, Run) and outcome.diagonal} | measured | how)
     return rows
+
+
+def _as_column(name: str, value: Any) -> tuple[str, Any]:
+    """A user's parameter keeps its name, unless a column of that name means something else."""
+    fits = isinstance(value, int) or (isinstance(value, float) and PARAMETERS.get(name) != "Int64")
+    if name in _TAKEN or (name in PARAMETERS and not fits):
+        name = f"problem_{name}"
+    return name, value if isinstance(value, int | float | str | None) else str(value)
+
+
+def files_read(cases: list[Case]) -> dict[str, dict[str, Any]]:
+    """For the provenance: each file's checksum, and the choices made in reading it."""
+    sources = {case.label: case.instance.source for case in cases}
+    read = {label: data for label, data in sources.items() if isinstance(data, Dataset)}
+    return {label: {"sha256": data.digest, "notes": data.notes} for label, data in read.items()}
 
 
 def _curves(record: Record) -> list[pd.DataFrame]:
@@ -66,19 +93,22 @@ def _curves(record: Record) -> list[pd.DataFrame]:
 def _histories(record: Record) -> list[pd.DataFrame]:
     entries = record.case.entries
     return [
-        pd.DataFrame({"variant": entries[position].label, "accelerated": entries[position].accelerated, **history})
+        pd.DataFrame(
+            {"variant": entries[position].label, "accelerated": entries[position].accelerated, **vars(history)}
+        )
         for position, history in sorted(record.histories.items())
-        if "status" not in history
+        if isinstance(history, History)
     ]
 
 
 def _solution(record: Record) -> list[pd.DataFrame]:
     """A file's solution, from the converged run that ended nearest to optimal."""
     data = record.case.instance.source
-    converged = [run for _, run in sorted(record.runs.items()) if run["status"] == "converged"]
+    converged = [run for _, run in sorted(record.runs.items()) if isinstance(run, Run) and run.status == "converged"]
     if not (isinstance(data, Dataset) and converged):
         return []
-    x = min(converged, key=lambda run: run["error"])["x"]
+    x = min(converged, key=lambda run: run.error or 0.0).x
+    assert x is not None
     if data.names is not None and x.ndim == 1:
         return [pd.DataFrame(data.coefficients(x), columns=["name", "value"])]
     if data.kind.__name__ == "TotalVariation":

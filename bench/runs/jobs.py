@@ -1,20 +1,24 @@
-"""What workers do. A job touches no file, and returns only numbers, text and arrays."""
+"""The jobs of an experiment."""
 
 import contextlib
+import importlib
 import math
 import time
+from abc import abstractmethod
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bench.instances.families import Family
 from bench.instances.instance import Instance
-from bench.runs.cache import Outcome
+from bench.runs.job import Job, Result, timed
+from bench.runs.outcomes import Failure, History, Run, Truth
 from bench.runs.plan import Entry, Settings
-from solvers import Context, InputError, Policy, Reference, Result, solve
+from solvers import Context, InputError, solve
+from solvers import Result as Solved
 from solvers.driver import stop_rule
-from solvers.lanes import Curve, run_lanes
-from solvers.policies import as_policy
+from solvers.lanes import Curve, OutOfTime, run_lanes
 from solvers.policies.oracles import Best
 from solvers.search import Search
 from solvers.stopping import deadline_after
@@ -24,83 +28,217 @@ HISTORY_ITERATIONS, HISTORY_POINTS = 5000, 300
 TRACE_PER_DECADE, TRACE_DECADES = 20, 1.75
 
 
-def ground_truth(instance: Instance, exact: bool, time_limit: float | None) -> Outcome:
-    from bench import reference  # cvxpy is slow to import, and most jobs never need it
+@dataclass(frozen=True)
+class _OnInstance(Job[Result]):
+    instance: Instance
+    settings: Settings
 
-    problem, family = instance.build(), instance.source
-    try:
-        truth = reference.ground_truth(problem, exact, deadline_after(time_limit))
-    except reference.CertificationError as error:
-        raise InputError(str(error)) from None
-    except reference.NoSolution as error:
-        return {"status": "undefined", "message": str(error)}
-    outcome = truth._asdict()
-    if exact and isinstance(family, Family) and family.dual_from_baseline:
-        options: Any = {"stop": "mse", "accelerate": False, "max_iter": BASELINE_ITERATIONS, "time_limit": time_limit}
-        with contextlib.suppress(InputError):  # an undefined baseline leaves cvxpy's dual, which is as optimal
-            baseline = solve(problem, family.baseline, reference=truth, **options)
-            if baseline.status == "time_limit":
-                return {"status": baseline.status}
-            if baseline.status == "converged":
-                outcome |= {"dual": baseline.dual, "source": f"{truth.source}, with the {family.baseline} run's dual"}
-    return outcome
+    @property
+    def time_limit(self) -> float | None:
+        return self.settings.time_limit
+
+    def prepare(self) -> None:
+        if self.instance.problem == "cvxpy":
+            importlib.import_module("solvers.cvxpy_solver")
 
 
-def _solve(instance: Instance, settings: Settings, truth: Reference | None, policy: Policy, **options: Any) -> Result:
-    defaults: Any = {"tol": settings.tol, "max_iter": settings.max_iter, "time_limit": settings.time_limit}
-    return solve(instance.build(), policy, stop=settings.stop, reference=truth, **defaults | options)
+def _left(deadline: float) -> float | None:
+    return None if math.isinf(deadline) else max(deadline - time.perf_counter(), 1e-9)
 
 
-def run(instance: Instance, settings: Settings, truth: Reference | None, entry: Entry) -> Outcome:
-    _solve(instance, settings, truth, entry.policy, accelerate=entry.accelerated, max_iter=3)  # loads the kernels
-    started = time.perf_counter()
-    result = _solve(instance, settings, truth, entry.policy, accelerate=entry.accelerated)
-    seconds = time.perf_counter() - started
-    names = ("iterations", "objective", "gamma", "diagonal", "error", "refactorisations")
-    measured = {name: getattr(result, name) for name in names}
-    return measured | {"status": str(result.status), "seconds": seconds} | ({"x": result.x} if instance.file else {})
+@dataclass(frozen=True)
+class GroundTruth(_OnInstance[Truth]):
+    result_type = Truth
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        return self.instance.fingerprint, self.settings.stop
+
+    @property
+    def cost(self) -> float:
+        return self.instance.work
+
+    def prepare(self) -> None:
+        importlib.import_module("bench.reference")  # cvxpy is slow to import, and most jobs never need it
+
+    def run(self) -> Truth | Failure:
+        from bench import reference
+
+        deadline, exact = deadline_after(self.time_limit), self.settings.stop == "mse"
+        problem, family = self.instance.build(), self.instance.source
+        try:
+            truth = Truth(*reference.ground_truth(problem, exact, deadline))
+        except reference.CertificationError as error:
+            # A user's own problem has its answer without this; only the oracles go without.
+            return Failure("undefined" if self.settings.is_optional_truth else "failed", str(error))
+        except reference.NoSolution as error:
+            return Failure("undefined", str(error), has_no_solution=True)
+        if exact and isinstance(family, Family) and family.dual_from_baseline:
+            options: Any = {"stop": "mse", "accelerate": False, "max_iter": BASELINE_ITERATIONS}
+            with contextlib.suppress(InputError):  # an undefined baseline leaves cvxpy's dual, which is as optimal
+                baseline = solve(problem, family.baseline, reference=truth, time_limit=_left(deadline), **options)
+                if baseline.status == "time_limit":
+                    raise OutOfTime
+                if baseline.status == "converged":
+                    source = f"{truth.source}, with the {family.baseline} run's dual"
+                    return replace(truth, dual=baseline.dual, source=source)
+        return truth
 
 
-def history(instance: Instance, settings: Settings, truth: Reference | None, entry: Entry) -> Outcome:
+@dataclass(frozen=True)
+class _OfEntry(_OnInstance[Result]):
+    truth: Truth | None
+    entry: Entry
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        settings, entry = self.settings, self.entry
+        reads_truth = self.truth is not None and entry.policy.oracle
+        rule = settings.stop, settings.tol, settings.max_iter
+        return self.instance.fingerprint, rule, reads_truth, entry.fingerprint, entry.accelerated
+
+    def _solve(self, deadline: float, max_iter: int, history: bool = False) -> Solved:
+        return solve(
+            self.instance.build(),
+            self.entry.policy,
+            stop=self.settings.stop,
+            tol=self.settings.tol,
+            max_iter=max_iter,
+            accelerate=self.entry.accelerated,
+            reference=self.truth,
+            history=history,
+            time_limit=_left(deadline),
+        )
+
+
+@dataclass(frozen=True)
+class Solve(_OfEntry[Run]):
+    result_type = Run
+
+    @property
+    def cost(self) -> float:
+        is_blind = not (self.entry.policy.adapts or self.entry.policy.oracle)  # such a γ may be far off
+        return self.instance.work * (50_000 if is_blind else 300)
+
+    def run(self) -> Run:
+        deadline = deadline_after(self.time_limit)
+        self.instance.build()
+        left = _left(deadline)
+        result, seconds = timed(lambda: self._solve(deadline_after(left), self.settings.max_iter))
+        return Run(
+            status=str(result.status),
+            iterations=result.iterations,
+            objective=result.objective,
+            gamma=result.gamma,
+            diagonal=result.diagonal,
+            error=result.error,
+            refactorisations=result.refactorisations,
+            seconds=seconds,
+            x=result.x if self.instance.file else None,
+        )
+
+
+@dataclass(frozen=True)
+class Observe(_OfEntry[History]):
     """The start of a run again, recorded; recording would distort the timed one."""
-    limit = min(settings.max_iter, HISTORY_ITERATIONS)
-    result = _solve(instance, settings, truth, entry.policy, accelerate=entry.accelerated, max_iter=limit, history=True)
-    assert result.history is not None
-    kept = np.unique(np.geomspace(1, result.iterations, HISTORY_POINTS).round().astype(int))
-    columns = {"gamma": result.history.gamma[kept - 1], "error": result.history.error[kept - 1]}
-    return {"iteration": kept, **columns} | ({"status": "time_limit"} if result.status == "time_limit" else {})
+
+    result_type = History
+
+    @property
+    def cost(self) -> float:
+        return self.instance.work * 300
+
+    def run(self) -> History:
+        limit = min(self.settings.max_iter, HISTORY_ITERATIONS)
+        result = self._solve(deadline_after(self.time_limit), limit, history=True)
+        if result.status == "time_limit":
+            raise OutOfTime
+        assert result.history is not None
+        kept = np.unique(np.geomspace(1, result.iterations, HISTORY_POINTS).round().astype(int))
+        return History(kept, result.history.gamma[kept - 1], result.history.error[kept - 1])
 
 
-def _search(instance: Instance, settings: Settings, truth: Reference | None) -> tuple[Search, list[float]]:
-    problem = instance.build()
-    context = Context(problem, stop_rule(problem, settings.stop, settings.tol, truth), truth)
-    return Best.search(context, settings.grid, memory=settings.lane_bytes, deadline=deadline_after(settings.time_limit))
+@dataclass(frozen=True)
+class _Searching(_OnInstance[Curve]):
+    """A phase of the search for γ_best."""
+
+    result_type = Curve
+    truth: Truth | None
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        settings = self.settings
+        return self.instance.fingerprint, settings.stop, settings.tol, self.truth is not None, settings.grid
+
+    def run(self) -> Curve:
+        settings, deadline = self.settings, deadline_after(self.time_limit)
+        problem = self.instance.build()
+        context = Context(problem, stop_rule(problem, settings.stop, settings.tol, self.truth), self.truth)
+        return self._phase(*Best.search(context, settings.grid, memory=settings.lane_bytes, deadline=deadline))
+
+    @abstractmethod
+    def _phase(self, search: Search, candidates: list[float]) -> Curve: ...
 
 
-def pilot(instance: Instance, settings: Settings, truth: Reference | None) -> Outcome:
-    search, candidates = _search(instance, settings, truth)
-    return vars(search.pilot(candidates))
+@dataclass(frozen=True)
+class Pilot(_Searching):
+    @property
+    def cost(self) -> float:
+        return self.instance.work * 1000
+
+    def _phase(self, search: Search, candidates: list[float]) -> Curve:
+        return search.pilot(candidates)
 
 
-def sweep(instance: Instance, settings: Settings, truth: Reference | None, cap: int, part: int, parts: int) -> Outcome:
-    return vars(_search(instance, settings, truth)[0].sweep(cap, part, parts))
+@dataclass(frozen=True)
+class Sweep(_Searching):
+    cap: int
+    part: int
+    parts: int
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        return *super().inputs, self.cap, self.part, self.parts
+
+    @property
+    def cost(self) -> float:
+        return self.instance.work * self.cap * len(self.settings.grid.steps) / self.parts
+
+    def _phase(self, search: Search, candidates: list[float]) -> Curve:
+        return search.sweep(self.cap, self.part, self.parts)
 
 
-def refine(instance: Instance, settings: Settings, truth: Reference | None, curve: Curve) -> Outcome:
-    return vars(_search(instance, settings, truth)[0].refine(curve))
+@dataclass(frozen=True)
+class Refine(_Searching):
+    curve: Curve  # follows from the other inputs
+
+    @property
+    def cost(self) -> float:
+        return self.instance.work * self.curve.fewest(self.settings.grid.max_iter)
+
+    def _phase(self, search: Search, candidates: list[float]) -> Curve:
+        return search.refine(self.curve)
 
 
-def trace(instance: Instance, settings: Settings, truth: Reference | None, gamma: float, fewest: int) -> Outcome:
-    """Follow the count up both sides of γ_best, for a plot. Costly instances get fewer, shorter lanes."""
-    search = _search(instance, settings, truth)[0]
-    cheap = instance.work * fewest < 20_000
-    per_decade = min(TRACE_PER_DECADE if cheap else 4, 2 * settings.grid.per_decade)
-    half = math.ceil(per_decade * TRACE_DECADES)
-    gammas = gamma * 10.0 ** (np.arange(-half, half + 1) / per_decade)
-    cap = min((30 if cheap else 4) * fewest, settings.max_iter)
-    return vars(run_lanes(search.problem, search.rule, gammas, cap, memory=search.memory, deadline=search.deadline))
+@dataclass(frozen=True)
+class Trace(_Searching):
+    """Follows the count up both sides of γ_best, for a plot. Costly instances get fewer, shorter lanes."""
 
+    gamma: float
+    fewest: int
 
-def at_gamma(entry: Entry, gamma: float) -> Entry:
-    """`best`, once the search has given its γ."""
-    return Entry(entry.name, entry.label, as_policy(gamma), f"fixed at {gamma!r}", entry.accelerated)
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        return *super().inputs, self.settings.max_iter, self.gamma, self.fewest
+
+    @property
+    def cost(self) -> float:
+        return self.instance.work * 200 * self.fewest
+
+    def _phase(self, search: Search, candidates: list[float]) -> Curve:
+        cheap = self.instance.work * self.fewest < 20_000
+        per_decade = min(TRACE_PER_DECADE if cheap else 4, 2 * self.settings.grid.per_decade)
+        half = math.ceil(per_decade * TRACE_DECADES)
+        gammas = self.gamma * 10.0 ** (np.arange(-half, half + 1) / per_decade)
+        cap = min((30 if cheap else 4) * self.fewest, self.settings.max_iter)
+        return run_lanes(search.problem, search.rule, gammas, cap, memory=search.memory, deadline=search.deadline)

@@ -1,72 +1,80 @@
-"""The stages of an experiment: ground truth, runs, and the search for γ_best."""
+"""The stages of an experiment: the answer, the ground truth, the runs, and the search for γ_best."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from bench.runs import jobs
-from bench.runs.cache import Outcome
-from bench.runs.executor import Executor, Job
+from bench.runs.executor import Executor
+from bench.runs.job import Job
+from bench.runs.outcomes import Failure, History, Run, Truth
 from bench.runs.plan import Case, Entry
-from solvers import Reference
 from solvers.lanes import Curve
+from solvers.policies import as_policy
 
 PART_MICROSECONDS = 3e6  # a sweep is split into parts of about this cost, whatever the number of workers
 MOST_HISTORIES = 6
 COSTLIEST_HISTORY = 300  # microseconds an iteration; a history repeats its run
-Step = tuple[Job, Callable[[Outcome], None]]  # a job, and what to do with its outcome
+LEAST_BUDGET = 3.0  # seconds
+Step = tuple[Job[Any], Callable[[Any], None]]  # a job, and what to do with its outcome
 
 
 @dataclass
 class Record:
-    """What has been learnt of one case. Each method lists the jobs of one stage."""
+    """What has been learnt of one case. Each public method lists the jobs of one stage."""
 
     case: Case
     showcase: bool  # whether its histories are recorded
-    truth: Outcome = field(default_factory=dict)
-    runs: dict[int, Outcome] = field(default_factory=dict)  # by the entry's position
-    histories: dict[int, Outcome] = field(default_factory=dict)
+    truth: Truth | None = None
+    truth_failure: Failure | None = None
+    runs: dict[int, Run | Failure] = field(default_factory=dict)  # by the entry's position
+    histories: dict[int, History | Failure] = field(default_factory=dict)
     searched: list[Curve] = field(default_factory=list)
-    search_failure: Outcome | None = None
+    search_failure: Failure | None = None
     traced: Curve | None = None
+    budget: float | None = None  # the seconds that each comparison got, if that was less than the time limit
+
+    def answer(self) -> list[Step]:
+        """A user's own problem is solved before anything is compared."""
+        if not self.case.entries[0].is_answer:
+            return []
+        return [(jobs.Solve(self.case.instance, self.case.settings, None, self.case.entries[0]), self._keep_answer)]
 
     def ground_truth(self) -> list[Step]:
-        instance, settings = self.case.instance, self.case.settings
-        exact = settings.stop == "mse"
         if not self.case.needs_ground_truth:
             return []
-        job = Job(
-            jobs.ground_truth, (instance, exact, settings.time_limit), (instance.fingerprint, exact), instance.work
-        )
-        return [(job, self.truth.update)]
+        return [(jobs.GroundTruth(self.case.instance, self.case.settings), self._keep_truth)]
 
     def first_runs(self) -> list[Step]:
         steps = []
         for position, entry in enumerate(self.case.entries):
-            if self._lacks_truth(entry):
-                self.runs[position] = self.truth
+            if entry.is_answer:
+                steps += self._observe(position, entry)
+            elif failure := self._lacking_truth(entry):
+                self.runs[position] = failure
             elif entry.name != "best":
                 steps += self._run(position, entry)
-        return steps + self._searching(jobs.pilot, (), 1000)
+        if self._search_goes_on():
+            steps.append((jobs.Pilot(self.case.instance, self.case.settings, self.truth), self._keep_search))
+        return steps
 
     def sweep(self) -> list[Step]:
         if not self._search_goes_on():
             return []
-        grid = self.case.settings.grid
-        cap, lanes = self.searched[0].fewest(grid.max_iter), int((grid.steps % grid.pilot_stride != 0).sum())
-        parts = min(lanes, math.ceil(self.case.instance.work * cap * lanes / PART_MICROSECONDS))
-        return [
-            step
-            for part in range(parts)
-            for step in self._searching(jobs.sweep, (cap, part, parts), cap * lanes / parts)
-        ]
+        instance, settings = self.case.instance, self.case.settings
+        cap = self.searched[0].fewest(settings.grid.max_iter)
+        lanes = int((settings.grid.steps % settings.grid.pilot_stride != 0).sum())
+        parts = min(lanes, math.ceil(instance.work * cap * lanes / PART_MICROSECONDS))
+        sweeps = [jobs.Sweep(instance, settings, self.truth, cap, part, parts) for part in range(parts)]
+        return [(job, self._keep_search) for job in sweeps]
 
     def refine(self) -> list[Step]:
         if not self._search_goes_on():
             return []
-        curve = Curve.join(self.searched)
-        return self._searching(jobs.refine, (curve,), curve.fewest(self.case.settings.grid.max_iter), identity=())
+        job = jobs.Refine(self.case.instance, self.case.settings, self.truth, Curve.join(self.searched))
+        return [(job, self._keep_search)]
 
     def best_runs(self) -> list[Step]:
         waiting = {position: entry for position, entry in enumerate(self.case.entries) if position not in self.runs}
@@ -74,15 +82,16 @@ class Record:
             return []
         winners = self._fixed_step_sizes()
         if self.search_failure or not winners:
-            limit = {"status": "iteration_limit", "iterations": self.case.settings.grid.max_iter}
-            self.runs |= dict.fromkeys(waiting, self.search_failure or limit)
+            outcome = self.search_failure or Run("iteration_limit", self.case.settings.grid.max_iter)
+            self.runs |= dict.fromkeys(waiting, outcome)
             return []
         fewest, gamma = min(winners, key=lambda winner: winner[0])
-        steps = [
-            step for position, entry in waiting.items() for step in self._run(position, jobs.at_gamma(entry, gamma))
-        ]
+        steps = []
+        for position, entry in waiting.items():
+            steps += self._run(position, replace(entry, policy=as_policy(gamma), fingerprint=f"fixed at {gamma!r}"))
         if self.case.traced:
-            steps.append((self._job(jobs.trace, (gamma, fewest), (gamma, fewest), 200 * fewest), self._keep_trace))
+            trace = jobs.Trace(self.case.instance, self.case.settings, self.truth, gamma, fewest)
+            steps.append((trace, self._keep_trace))
         return steps
 
     def _fixed_step_sizes(self) -> list[tuple[int, float]]:
@@ -93,58 +102,56 @@ class Record:
             found.append((int(curve.iterations[lane]), float(curve.gamma[lane])))
         for position, run in sorted(self.runs.items()):
             entry = self.case.entries[position]
-            if run["status"] == "converged" and not (run["diagonal"] or entry.accelerated or entry.policy.adapts):
-                found.append((run["iterations"], run["gamma"]))
+            is_plain = not (entry.accelerated or entry.policy.adapts or entry.policy._extrapolates)
+            if is_plain and isinstance(run, Run) and run.status == "converged" and run.gamma and not run.diagonal:
+                found.append((run.iterations, run.gamma))
         return found
 
-    def _lacks_truth(self, entry: Entry) -> bool:
-        if "status" not in self.truth:
-            return False
-        if entry.name == "best" and self.case.settings.stop == "kkt":  # it can search without, if there is a solution
-            return self.truth["status"] == "undefined"
-        return entry.policy.oracle or self.case.settings.stop == "mse"
+    def _lacking_truth(self, entry: Entry) -> Failure | None:
+        failure, stop = self.truth_failure, self.case.settings.stop
+        if failure and entry.name == "best" and stop == "kkt":  # it can search without, if there is a solution
+            return failure if failure.has_no_solution else None
+        return failure if entry.policy.oracle or stop == "mse" else None
 
     def _search_goes_on(self) -> bool:
-        wanted = any(entry.name == "best" and not self._lacks_truth(entry) for entry in self.case.entries)
+        wanted = any(entry.name == "best" and not self._lacking_truth(entry) for entry in self.case.entries)
         return wanted and self.search_failure is None
 
-    def _job(self, function: Callable[..., Outcome], extra: tuple[Any, ...], identity: Any, iterations: float) -> Job:
-        instance, settings = self.case.instance, self.case.settings
-        truth = Reference(self.truth["x"], self.truth["dual"]) if "x" in self.truth else None
-        is_run = function in (jobs.run, jobs.history)
-        reads_truth = truth is not None and (not is_run or extra[0].policy.oracle)
-        rule = (settings.stop, settings.tol, settings.max_iter if is_run or function is jobs.trace else None)
-        shared = (instance.fingerprint, rule, reads_truth, None if is_run else settings.grid)
-        return Job(function, (instance, settings, truth, *extra), (shared, identity), instance.work * iterations)
-
     def _run(self, position: int, entry: Entry) -> list[Step]:
-        identity = (entry.fingerprint, entry.accelerated)
-        blind = not (entry.policy.adapts or entry.policy.oracle)  # such a γ may be far off, and take very long
-        job = self._job(jobs.run, (entry,), identity, 50_000 if blind else 300)
-        steps: list[Step] = [(job, lambda outcome: self.runs.update({position: outcome}))]
-        if self.showcase and self.case.instance.work < COSTLIEST_HISTORY:
-            job = self._job(jobs.history, (entry,), identity, 300)
-            steps.append((job, lambda outcome: self.histories.update({position: outcome})))
-        return steps
+        job = jobs.Solve(self.case.instance, self.case.settings, self.truth, entry)
+        return [(job, partial(self.runs.__setitem__, position)), *self._observe(position, entry)]
 
-    def _searching(
-        self, function: Callable[..., Outcome], extra: Any, iterations: float, identity: Any = None
-    ) -> list[Step]:
-        if not self._search_goes_on():
+    def _observe(self, position: int, entry: Entry) -> list[Step]:
+        if not self.showcase or self.case.instance.work >= COSTLIEST_HISTORY:
             return []
-        return [(self._job(function, extra, extra if identity is None else identity, iterations), self._keep_search)]
+        job = jobs.Observe(self.case.instance, self.case.settings, self.truth, entry)
+        return [(job, partial(self.histories.__setitem__, position))]
 
-    def _keep_search(self, outcome: Outcome) -> None:
-        if "status" in outcome:
+    def _keep_answer(self, outcome: Run | Failure) -> None:
+        self.runs[0], settings = outcome, self.case.settings
+        if settings.budget and isinstance(outcome, Run) and outcome.seconds is not None:
+            budget = max(math.ceil(settings.budget * outcome.seconds), LEAST_BUDGET)
+            if budget < (settings.time_limit or math.inf):
+                self.budget, self.case.settings = budget, replace(settings, time_limit=budget)
+
+    def _keep_truth(self, outcome: Truth | Failure) -> None:
+        if isinstance(outcome, Failure):
+            self.truth_failure = outcome
+        else:
+            self.truth = outcome
+
+    def _keep_search(self, outcome: Curve | Failure) -> None:
+        if isinstance(outcome, Failure):
             self.search_failure = outcome
         else:
-            self.searched.append(Curve(**outcome))
+            self.searched.append(outcome)
 
-    def _keep_trace(self, outcome: Outcome) -> None:
-        self.traced = None if "status" in outcome else Curve(**outcome)
+    def _keep_trace(self, outcome: Curve | Failure) -> None:
+        self.traced = None if isinstance(outcome, Failure) else outcome
 
 
 STAGES = {
+    "answer": Record.answer,
     "ground truth": Record.ground_truth,
     "runs": Record.first_runs,
     "γ grid": Record.sweep,
@@ -153,13 +160,19 @@ STAGES = {
 }
 
 
-def execute(cases: list[Case], executor: Executor) -> list[Record]:
+def execute(
+    cases: list[Case], executor: Executor, on_answers: Callable[[list[Record]], None] | None = None
+) -> list[Record]:
     first_of_family = {case.instance.problem: case for case in reversed(cases)}
-    for case in first_of_family.values() if len(cases) > MOST_HISTORIES else ():
-        case.traced = True  # a large suite traces few curves, and the report shows these
-    records = [Record(c, len(cases) <= MOST_HISTORIES or first_of_family[c.instance.problem] is c) for c in cases]
+    is_large = len(cases) > MOST_HISTORIES
+    if is_large:  # a large suite traces few curves, and the report shows these
+        for case in first_of_family.values():
+            case.traced = True
+    records = [Record(case, not is_large or first_of_family[case.instance.problem] is case) for case in cases]
     for name, stage in STAGES.items():
         steps = [step for record in records for step in stage(record)]
         for (_, keep), outcome in zip(steps, executor.run(name, [job for job, _ in steps]), strict=True):
             keep(outcome)
+        if stage is Record.answer and steps and on_answers:
+            on_answers(records)
     return records

@@ -3,19 +3,20 @@
 import argparse
 from pathlib import Path
 
-from bench import outputs, store
-from bench.console import run_command
-from bench.runs.cache import write_atomically
+from bench import store
+from bench.support.console import run_command
+from bench.support.writing import write_atomically
+from bench.tables.summary import Summary
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.tables", description=__doc__)
     parser.add_argument("results", type=Path)
     folder = parser.parse_args().results
-    results = store.read(folder)
-    for name, text in outputs.text_files(results).items():
+    summary = Summary.of(store.read(folder))
+    for name, text in summary.files().items():
         write_atomically(folder / name, text.encode())
-    print(outputs.for_terminal(results))
+    print(summary.for_terminal())
 
 
 if __name__ == "__main__":

@@ -77,9 +77,9 @@ class Agreement:
 
     def summary(self) -> list[str]:
         stable, best = (self.cells[self.cells.kind == kind] for kind in ("stable", "best"))
-        lines = [f"{(stable.verdict == 'agrees').sum()} of {len(stable)} stable cells agree with the paper."] * bool(
-            len(stable)
-        )
+        lines = []
+        if len(stable):
+            lines.append(f"{(stable.verdict == 'agrees').sum()} of {len(stable)} stable cells agree with the paper.")
         if len(best):
             lines.append(
                 f"best is within one iteration of the published γ_best, or faster, "
@@ -87,6 +87,25 @@ class Agreement:
                 f"of {len(best)} rows; at worst it takes {(best.ours / best.published).max():.2f} times as many."
             )
         return lines
+
+    def side_by_side(self) -> Table:
+        columns = {
+            "best_iterations": "γ_best",
+            "baseline_gamma": "γ_prefix",
+            "baseline_iterations": "γ_prefix or 1",
+            "theo_gamma": "γ_theo",
+            "theo_iterations": "γ_theo",
+            "adap_iterations": "adap",
+        }
+        rows = []
+        for (problem, row), own in self.cells.groupby(["problem", "row"], sort=False):
+            pairs = {}
+            for cell in own.itertuples():
+                show = count if cell.cell.endswith("iterations") else number
+                pairs[cell.cell] = f"{show(cell.published)} / {show(cell.ours)}"
+            rows.append([TITLES[str(problem)], str(row), *(pairs.get(name, "") for name in columns)])
+        headings = [f"iterations, {title}" if name.endswith("iterations") else title for name, title in columns.items()]
+        return Table("Every cell: published / ours", ["table", "row", *headings], rows, left=(0,))
 
     def table(self) -> Table:
         rows = []

@@ -62,23 +62,6 @@ def printable(text: str) -> str:
     return "".join(" " if unicodedata.category(character) in ("Cc", "Cs") else character for character in text)
 
 
-def terminal(table: Table) -> str:
-    grid = [[printable(cell) for cell in row] for row in [table.columns, *table.rows]]
-    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-    headings, first = [], 0
-    for name, span in table.groups:
-        widths[first] += max(0, len(name) - sum(widths[first : first + span]) - 2 * (span - 1))
-        headings.append(name.rjust(sum(widths[first : first + span]) + 2 * (span - 1)))
-        first += span
-    lines = [
-        "  ".join(cell.ljust(widths[j]) if j in table.left else cell.rjust(widths[j]) for j, cell in enumerate(row))
-        for row in grid
-    ]
-    rule = "─" * len(lines[0])
-    body = [rule, *["  ".join(headings)] * bool(headings), lines[0], rule, *lines[1:], rule]
-    return "\n".join(printable(line).rstrip() for line in [table.title, *body, *table.notes]) + "\n"
-
-
 def markdown_text(text: str) -> str:
     escaped = re.sub(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
@@ -118,7 +101,8 @@ def latex(table: Table) -> str:
     headings, rules, first = [], "", 1
     for name, span in table.groups:
         headings.append(rf"\multicolumn{{{span}}}{{c}}{{{latex_text(name)}}}")
-        rules += rf"\cmidrule(lr){{{first}-{first + span - 1}}}" * bool(name)
+        if name:
+            rules += rf"\cmidrule(lr){{{first}-{first + span - 1}}}"
         first += span
     alignment = "".join("l" if j in table.left else "r" for j in range(len(table.columns)))
     top = [" & ".join(headings) + r" \\", rules] if headings else []

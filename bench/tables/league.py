@@ -11,7 +11,8 @@ from solvers.arrays import Array
 RESAMPLES = 2000
 DIVISIONS = {
     "plain": "By step-size alone",
-    "accelerated": "With Anderson acceleration",
+    "accelerated": "With acceleration",
+    "vector": "With a step-size for each constraint",
     "apart": "Oracles, and rules for some families only",
 }
 
@@ -33,7 +34,8 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
     runs = with_ratios(runs)
     runs = runs.assign(solved=runs.status == "converged", label=[policy_label(run) for run in runs.itertuples()])
     partial = runs.label.isin(runs.label[runs.status.isin(["not_applicable", "undefined"])])
-    division = np.select([runs.accelerated, runs.oracle | partial], ["accelerated", "apart"], "plain")
+    vector = runs.label.isin(runs.label[runs.diagonal])
+    division = np.select([vector, runs.accelerated, runs.oracle | partial], ["vector", "accelerated", "apart"], "plain")
     runs = runs.assign(division=division, ratio=runs.ratio.where(runs.solved, runs.max_iter / runs.fewest))
     return runs[runs.fewest.notna() & ~runs.status.isin(["not_applicable", "undefined"])]
 
@@ -48,8 +50,8 @@ def standings(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(lines).sort_values("ratio", kind="stable") if lines else pd.DataFrame()
 
 
-def league_tables(runs: pd.DataFrame) -> list[Table]:
-    ranked, scores = standings(runs), scored(runs)
+def league_tables(runs: pd.DataFrame, ranked: pd.DataFrame) -> list[Table]:
+    scores = scored(runs)
     if ranked.empty:
         return []
     families, tables = list(scores.problem.unique()), []
@@ -71,28 +73,48 @@ def league_tables(runs: pd.DataFrame) -> list[Table]:
             "refactorisations",
             "seconds",
         ]
-        tables += [Table(title, columns, rows, left=(0,))] * bool(rows)
+        if rows:
+            tables.append(Table(title, columns, rows, left=(0,)))
     left_out = runs.instance.nunique() - scores.instance.nunique()
     tables[-1].notes = [
         "Ratios are geometric means of iterations over those of plain ADMM at γ_best, with bootstrap intervals.",
         "An unsolved run is charged the iteration limit. A family's cell shows the fraction solved if it is not all.",
-        f"Refactorisations are the median number of changes of γ; seconds are totals. {ORACLE_NOTE}",
-        *[f"{left_out} instance(s) are left out, because the search for γ_best did not converge."] * bool(left_out),
+        f"Refactorisations are the median number of changes of the step-size; seconds are totals. {ORACLE_NOTE}",
     ]
+    if left_out:
+        tables[-1].notes.append(f"{left_out} instance(s) are left out, because the search for γ_best did not converge.")
     return tables
 
 
 def _family_cell(runs: pd.DataFrame) -> str:
-    return fixed(geometric_mean(runs.ratio)) + f" ({runs.solved.sum()}/{len(runs)})" * (not runs.solved.all())
+    mean = fixed(geometric_mean(runs.ratio))
+    return mean if runs.solved.all() else f"{mean} ({runs.solved.sum()}/{len(runs)})"
 
 
-def league_verdict(runs: pd.DataFrame) -> list[str]:
-    ranked, lines = standings(runs), []
-    for division in ("plain", "accelerated") if len(ranked) else ():
+def league_verdict(ranked: pd.DataFrame) -> list[str]:
+    lines = []
+    for division in ("plain", "accelerated", "vector"):
         leaders = [
             f"{line.label} at {line.ratio:.2f} ({line.solved}/{line.instances} solved)"
             for line in ranked[ranked.division == division].head(2).itertuples()
         ]
         if leaders:
             lines.append(f"{DIVISIONS[division]}, in multiples of γ_best's iterations: {', then '.join(leaders)}.")
+    return lines
+
+
+def upsets(runs: pd.DataFrame) -> list[str]:
+    """Each family on which a rule with no oracle beats ours in the same division."""
+    scores, lines = scored(runs), []
+    scores = scores[~scores.oracle]
+    for division, ours in [("plain", "auto"), ("accelerated", "auto (accelerated)"), ("vector", "auto_metric")]:
+        # A rule that is defined for some families only competes where it is defined.
+        rivals = scores[scores.division.replace({"apart": "plain"}) == division]
+        for family, own in rivals.groupby("problem", sort=False):
+            means = own.groupby("label").ratio.agg(geometric_mean).round(2).sort_values(kind="stable")
+            if ours in means and len(ahead := means[means < means[ours]]):
+                winners = ", ".join(f"{label} {ratio:.2f}" for label, ratio in ahead.items())
+                lines.append(
+                    f"On {TITLES.get(str(family), family)}, {ours} at {means[ours]:.2f} is beaten by {winners}."
+                )
     return lines

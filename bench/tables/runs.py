@@ -6,11 +6,13 @@ import pandas as pd
 
 from bench.tables.formats import Table, count, fixed, number
 
+EQUILIBRATED = ("qp_general", "sdp", "cvxpy")
 ORACLE_NOTE = "† oracle: it needs the solution."
 
 
 def policy_label(run: Any) -> str:
-    return f"{run.variant}{'†' * bool(run.oracle)}{' (accelerated)' * bool(run.accelerated)}"
+    label = f"{run.variant}†" if run.oracle else run.variant
+    return f"{label} (accelerated)" if run.accelerated else label
 
 
 def iterations_cell(run: Any) -> str:
@@ -43,7 +45,7 @@ def messages(runs: pd.DataFrame) -> list[str]:
     lines = []
     for message, group in runs[runs.message.notna()].groupby("message", sort=False):
         where = list(group.instance.unique())
-        more = f" and {len(where) - 1} more" * (len(where) > 1)
+        more = f" and {len(where) - 1} more" if len(where) > 1 else ""
         lines.append(f"{where[0]}{more}: {message}" if runs.instance.nunique() > 1 else str(message))
     return lines
 
@@ -54,7 +56,8 @@ def runs_table(runs: pd.DataFrame) -> Table:
     rows = []
     for run in runs.itertuples():
         done = run.status == "converged"
-        iterations = ">" * bool(run.status.endswith("_limit") and pd.notna(run.iterations)) + count(run.iterations)
+        cut_short = run.status.endswith("_limit") and pd.notna(run.iterations)
+        iterations = f">{count(run.iterations)}" if cut_short else count(run.iterations)
         measured = [
             iterations,
             fixed(run.ratio if done else None),
@@ -65,12 +68,13 @@ def runs_table(runs: pd.DataFrame) -> Table:
     if runs.fewest.isna().all():
         columns, rows = columns[:4] + columns[5:], [row[:4] + row[5:] for row in rows]
     first = 0 if several else 1
-    notes = [stopping_note(runs), *[ORACLE_NOTE] * bool(runs.oracle.any())]
-    notes += ["For a policy that adapts, γ is the last."] * bool(runs.adaptive.any())
-    if runs.problem.isin(["qp_general", "sdp"]).any():
-        notes.append(
-            "For qp_general and sdp, γ is in the units of the equilibrated problem; the objective is in yours."
-        )
+    notes = [stopping_note(runs)]
+    if runs.oracle.any():
+        notes.append(ORACLE_NOTE)
+    if runs.adaptive.any():
+        notes.append("For a policy that adapts, γ is the last.")
+    if runs.problem.isin(EQUILIBRATED).any():
+        notes.append("γ is in the units of the equilibrated problem; the objective is in yours.")
     title = f"{runs.instance.nunique()} instances" if several else runs.instance.iloc[0]
     left = tuple(columns.index(name) - first for name in ("instance", "policy", "status"))
     return Table(
@@ -82,19 +86,22 @@ def runs_table(runs: pd.DataFrame) -> Table:
     )
 
 
-def recommendation(runs: pd.DataFrame) -> str:
+def recommendation(runs: pd.DataFrame) -> list[str]:
     """For the runs of one instance."""
     if impossible := {"infeasible", "unbounded"} & set(runs.status):
-        return f"This problem has no solution: it is {' and '.join(sorted(impossible))}."
+        return [f"This problem has no solution: it is {' and '.join(sorted(impossible))}."]
     done = runs[runs.status == "converged"].sort_values("iterations", kind="stable")
     if done.empty:
-        return "No run converged, so there is no γ to recommend and no solution."
-    scalar = done[~done.adaptive & ~done.accelerated & (done.policy != "diag")]
+        return ["No run converged, so there is no γ to recommend and no solution."]
+    scalar = done[~done.adaptive & ~done.accelerated & ~done.diagonal]
     fastest = next(done.itertuples())
     if scalar.empty:
-        return f"Use {policy_label(fastest)}: {count(fastest.iterations)} iterations, last γ = {fastest.gamma:.3g}."
+        return [f"Use {policy_label(fastest)}: {count(fastest.iterations)} iterations, last γ = {fastest.gamma:.3g}."]
     best = next(scalar.itertuples())
     advice = f"Use γ = {best.gamma:.6g}, the best fixed step-size tried: {count(best.iterations)} iterations."
     if fastest.iterations < best.iterations:
-        advice += f" Faster still is {policy_label(fastest)}: {count(fastest.iterations)}."
-    return advice
+        advice += f" Fewer still with {policy_label(fastest)}: {count(fastest.iterations)}."
+    return [
+        advice,
+        "That γ is for this library only. Other solvers scale a problem otherwise: do not give it to OSQP as ρ.",
+    ]

@@ -1,5 +1,5 @@
 # @package _global_
-# Files. Giving data.path chooses this suite.
+# Your own files and models. Giving data.path, or problem=cvxpy, chooses this suite.
 defaults:
   - override /stop: kkt
   - override /search: coarse
@@ -9,3 +9,5 @@ suite:
   name: data
   policies: [best, unit, theo, theo_shifted, adap, auto]
   accelerated: [auto]
+  answer_first: true
+  budget: 200

@@ -6,8 +6,8 @@ suite:
   name: league
   out: results/league
   policies: [best, theo, theo_shifted, diag, prefix, ghadimi, unit, adap, auto,
-             balancing, normalised, osqp, spectral, damped, sra, pdlp]
-  accelerated: [adap, auto, balancing, normalised, osqp, spectral, damped, sra, pdlp]
+             balancing, normalised, osqp, spectral, damped, sra, pdlp, scs, halpern, superadmm, auto_metric]
+  accelerated: [adap, auto, balancing, normalised, osqp, spectral, damped, sra, pdlp, scs]
   entrants_join: true
   curves: false
   league: true

@@ -1,21 +1,28 @@
 """Keep the measured tables in the docs in step with the stored results: python -m bench.pages."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from bench import store
-from bench.console import run_command
 from bench.tables.agreement import Agreement
+from bench.tables.contest import contest_tables, contest_verdict, headline
 from bench.tables.formats import Table, count, markdown, markdown_text, number
-from bench.tables.league import geometric_mean, league_tables, standings
+from bench.tables.league import geometric_mean, league_tables, standings, upsets
 from bench.tables.runs import iterations_cell, with_ratios
 from solvers import InputError
 
 LEAGUES = {"league": "fresh seeds and sizes", "league_paper": "the paper's rows"}
-COMPARED = ("theo", "theo_shifted", "adap", "auto", "auto+")  # on real problems; + is accelerated
-HEADLINE = ["auto (accelerated)", "auto", "theo†", "adap"]
+COMPARED = ("theo", "theo_shifted", "adap", "auto", "auto+", "default+")  # on real problems; + is accelerated
+HEADLINE = {
+    "theo†": "the paper's γ_theo, which needs the solution",
+    "adap": "the paper's adaptive rule",
+    "auto": "auto",
+    "auto (accelerated)": "auto, accelerated",
+    "auto_metric": "auto_metric, on Lasso, LAD, QP and TV",
+}
 
 
 def with_section(page: str, name: str, text: str) -> str:
@@ -30,14 +37,35 @@ def replace_section(path: Path, name: str, text: str) -> None:
 
 
 def _headline(leagues: dict[str, pd.DataFrame]) -> Table:
+    def cell(line: pd.Series) -> str:
+        return (
+            f"{line.ratio:.2f}"
+            if line.solved == line.instances
+            else f"{line.ratio:.2f} ({line.solved}/{line.instances} solved)"
+        )
+
     ranked = [standings(runs).set_index("label") for runs in leagues.values()]
-    peer = next(label for label in ranked[0].index[ranked[0].division == "plain"] if label not in HEADLINE)
-    rows = [
-        [label + " (the best peer)" * (label == peer)]
-        + [f"{table.ratio[label]:.2f} ({table.solved[label]}/{table.instances[label]} solved)" for table in ranked]
-        for label in [*HEADLINE, peer]
-    ]
+    rows = [[name, *(cell(table.loc[label]) for table in ranked)] for label, name in HEADLINE.items()]
+    for division, name in [("plain", "the best published rule"), ("accelerated", "the same, accelerated")]:
+        peers = [table[(table.division == division) & ~table.index.isin(HEADLINE)].iloc[0] for table in ranked]
+        rows.append([name, *(f"{cell(peer)}, {str(peer.name).split()[0]}" for peer in peers)])
     return Table("", ["iterations over γ_best's", *LEAGUES.values()], rows, left=(0,))
+
+
+def _verdict(leagues: dict[str, pd.DataFrame], agreement: Agreement, real: pd.DataFrame, seeds: pd.DataFrame) -> str:
+    def theo(runs: pd.DataFrame) -> float:
+        own = with_ratios(runs).query("policy == 'theo' and status == 'converged'")
+        return geometric_mean(own.ratio.dropna())
+
+    unstable = (agreement.cells.kind == "unstable").sum()
+    return (
+        f"- **The paper's numbers reproduce**, but for {unstable} unstable cells. "
+        f"{markdown_text(agreement.summary()[0])}\n"
+        "- **Its rule is near the best only on its own problems.** It takes "
+        f"{theo(leagues['league_paper']):.1f} times the "
+        f"iterations of the best fixed γ on its own rows, {theo(seeds):.1f} times on fresh seeds, and "
+        f"{theo(real):.1f} times on real problems.\n"
+    )
 
 
 def _real_problems(runs: pd.DataFrame) -> Table:
@@ -47,7 +75,7 @@ def _real_problems(runs: pd.DataFrame) -> Table:
         by = {run.column: run for run in own.itertuples()}
         best, cells = by["best"], []
         for run in (by[column] for column in COMPARED):
-            ratio = f" ({run.ratio:,.2f}×)" * bool(run.status == "converged" and pd.notna(run.ratio))
+            ratio = f" ({run.ratio:,.2f}×)" if run.status == "converged" and pd.notna(run.ratio) else ""
             cells.append(iterations_cell(run) + ratio)
         gammas = [number(best.gamma), number(by["theo"].gamma / best.gamma)]
         rows.append([f"{best.problem} {best.file}", *gammas, iterations_cell(best), *cells])
@@ -67,6 +95,7 @@ def _real_problems(runs: pd.DataFrame) -> Table:
         "adap",
         "auto",
         "auto (accelerated)",
+        "default",
     ]
     return Table("", columns, rows, left=(0,))
 
@@ -78,20 +107,28 @@ def sections(root: Path) -> dict[tuple[str, str], str]:
     agreement = Agreement.of(store.read(results / "paper").runs)
     assert agreement is not None
     real = pd.concat([store.read(path.parent).runs for path in sorted(results.glob("real/*/runs.parquet"))])
+    contest, ablation = (store.read(results / name).runs for name in ("testsets", "ablation"))
+    seeds = store.read(results / "claims", "paper").tables["seeds"]
     texts = {
-        ("README.md", "agreement"): "".join(f"- {markdown_text(line)}\n" for line in agreement.summary()),
+        ("README.md", "verdict"): _verdict(leagues, agreement, real, seeds),
+        ("README.md", "solvers"): markdown(headline(contest)),
         ("README.md", "league"): markdown(_headline(leagues)),
+        ("docs/paper.md", "agreement"): _bullets(agreement.summary()),
         ("docs/real-problems.md", "real"): markdown(_real_problems(real)),
+        ("docs/testsets.md", "testsets"): _bullets(contest_verdict(contest))
+        + "\n"
+        + _sections(contest_tables(contest)),
+        ("docs/testsets.md", "ablation"): markdown(replace(contest_tables(ablation)[0], title="")),
     }
     for name, runs in leagues.items():
-        texts["docs/league.md", name] = "\n".join(markdown(table, "###") for table in league_tables(runs))
+        ranked = standings(runs)
+        texts["docs/league.md", name] = _bullets(upsets(runs)) + "\n" + _sections(league_tables(runs, ranked))
     return texts
 
 
-def main() -> None:
-    for (page, name), text in sections(Path()).items():
-        replace_section(Path(page), name, text)
+def _bullets(lines: list[str]) -> str:
+    return "".join(f"- {markdown_text(line)}\n" for line in lines)
 
 
-if __name__ == "__main__":
-    run_command(main)
+def _sections(tables: list[Table]) -> str:
+    return "\n".join(markdown(table, "###") for table in tables)

@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 import pkgutil
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
@@ -37,12 +38,11 @@ def _import_file(path: Path) -> ModuleType:
     return sys.modules[name]
 
 
-def instantiate(node: dict[str, Any], base: type[Base], group: str) -> Base:
-    cls = locate(node["_target_"])
+def instantiate(target: str, given: Mapping[str, Any], base: type[Base], group: str) -> Base:
+    cls = locate(target)
     if not (isinstance(cls, type) and issubclass(cls, base)):
-        raise InputError(f"{group}._target_={node['_target_']} must be a subclass of {base.__module__}.{base.__name__}")
-    accepted = inspect.signature(cls).parameters
-    arguments = {key: value for key, value in node.items() if key != "name" and not key.startswith("_")}
+        raise InputError(f"{group}._target_={target} must be a subclass of {base.__module__}.{base.__name__}")
+    accepted, arguments = inspect.signature(cls).parameters, dict(given)
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values()):
         if foreign := [key for key, value in arguments.items() if key not in accepted and value is not None]:
             raise InputError(
@@ -54,13 +54,14 @@ def instantiate(node: dict[str, Any], base: type[Base], group: str) -> Base:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"{group} {node.get('name') or cls.__name__}: {error}") from None
+        raise InputError(f"{group} {cls.__name__}: {error}") from None
 
 
 def own_code(instance: object) -> str:
-    """Digest the user's modules behind this object, and have them travel by value to workers that lack the files."""
+    """Digest the user's modules behind this object or function, and have them travel to workers by value."""
     digest = hashlib.sha256()
-    pending = [sys.modules[cls.__module__] for cls in type(instance).__mro__]
+    owners = [instance] if inspect.isfunction(instance) else type(instance).__mro__
+    pending = [sys.modules[owner.__module__] for owner in owners]
     defining, seen = set(pending), set()
     while pending:
         module = pending.pop()

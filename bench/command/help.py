@@ -4,12 +4,12 @@ from pathlib import Path
 
 import yaml
 
-from bench.config import GROUPS, options
+from bench.config.composer import GROUPS, Composer
 
 _INTRODUCTION = """\
 Compare ADMM step-size policies, on the paper's instances, on random ones, or on your own data.
 
-usage: python -m bench [-m] [--cfg job] [--config-dir DIR] key=value …
+usage: python -m bench [-m] [--cfg job] [-cd DIR] [-cn NAME] key=value …
 
   python -m bench problem=lasso                   Figure 1's instance: a table and its curve
   python -m bench problem=lasso problem.K=50 problem.sigma=10 seed=3
@@ -18,10 +18,12 @@ usage: python -m bench [-m] [--cfg job] [--config-dir DIR] key=value …
   python -m bench suite=paper                     all 106 rows; problem=tv narrows it
   python -m bench suite=league policy._target_=my_rule.py:MyRule
   python -m bench problem=lad data.path=stackloss.csv data.target=STACKLOSS
+  python -m bench problem=cvxpy problem.model=my_model.py:build seed=3
 
   -m             sweep over a,b,c or range(0,5), into one table
   --cfg job      print the resolved config, with every key, and stop
-  --config-dir   also look in DIR for problem/, policy/ and suite/ files
+  --config-dir   look in DIR first for problem/, policy/ and suite/ files
+  --config-name  start from your own NAME.yaml in that folder
 """
 _KEYS = """\
 other keys:
@@ -32,7 +34,7 @@ other keys:
   cache=false        recompute
   time_limit=S       seconds for each job
   stop.tol, stop.max_iter, search.per_decade, search.decades, backend.address
-  data.path          a file, folder or glob: CSV and the like, LIBSVM, .npz, .mat, .dat-s
+  data.path          a file, folder or glob: a table, LIBSVM, .npz, .mat, .dat-s, .mps, .qps
   data.target, data.drop=[…], data.intercept, data.standardize, data.missing=drop
 """
 
@@ -41,12 +43,13 @@ def _describe(name: str, path: Path, group: str) -> str:
     text = path.read_text(encoding="utf-8")
     summary = next((line[2:] for line in text.splitlines() if line.startswith("# ") and "@package" not in line), "")
     keys = [key for key in yaml.safe_load(text) or {} if key not in ("name", "stream") and not key.startswith("_")]
-    return f"  {name:<14}{summary}" + f"  [{', '.join(keys)}]" * (group == "problem" and bool(keys))
+    line = f"  {name:<13} {summary}"
+    return f"{line}  [{', '.join(keys)}]" if group == "problem" and keys else line
 
 
-def help_text(config_dir: Path | None = None) -> str:
+def help_text(composer: Composer) -> str:
     sections = [
-        "\n".join([f"{group}=", *(_describe(*option, group) for option in options(group, config_dir).items()), ""])
+        "\n".join([f"{group}=", *(_describe(*option, group) for option in composer.options(group).items()), ""])
         for group in GROUPS
     ]
     return "\n".join([_INTRODUCTION, *sections, _KEYS])

@@ -1,5 +1,6 @@
 """How every command starts and ends. Importing this must stay quick, and must not load NumPy."""
 
+import gc
 import io
 import os
 import signal
@@ -15,12 +16,14 @@ def run_command(main: Callable[[], int | None]) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(100_000, 50)  # the imports make a million objects, which the collector would keep revisiting
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         code = exit_code(main)
     except KeyboardInterrupt:
         print("\nInterrupted. Finished jobs are in the cache, and the same command resumes.", file=sys.stderr)
         code = 130
+    gc.freeze()  # and would go through once more on the way out
     sys.exit(code)
 
 

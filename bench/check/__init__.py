@@ -1,0 +1,1 @@
+"""Compares fresh results with stored ones."""

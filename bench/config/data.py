@@ -1,0 +1,60 @@
+"""The `data.*` options, and the limits on what is read."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from solvers import InputError
+from solvers.arrays import as_count
+
+MOST_BYTES = 250_000_000
+MOST_NUMBERS = 50_000_000
+
+
+@dataclass
+class DataOptions:
+    """A column or a sheet is a name or a position, and a single one may stand for a list."""
+
+    path: str | None = None
+    target: Any = None
+    drop: Any = field(default_factory=list)
+    keep: Any = field(default_factory=list)
+    intercept: bool | None = None
+    standardize: bool = False
+    missing: str = "error"
+    header: int | None = None
+    skip: Any = field(default_factory=list)
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: Any = None
+
+    def __post_init__(self) -> None:
+        self.drop, self.keep = _as_list(self.drop), _as_list(self.keep)
+        self.skip = [as_count("each line in data.skip", line) for line in _as_list(self.skip)]
+        self.header = None if self.header is None else as_count("data.header", self.header, 0)
+        choices: dict[str, tuple[Any, ...]] = {
+            "intercept": (True, False, None),
+            "standardize": (True, False),
+            "missing": ("error", "drop"),
+            "delimiter": ("comma", "semicolon", "tab", "bar", "space", None),
+            "decimal": ("point", "comma", None),
+        }
+        for name, allowed in choices.items():
+            if getattr(self, name) not in allowed:
+                words = " or ".join(str(choice).lower() for choice in allowed if choice is not None)
+                raise InputError(f"data.{name} must be {words}, not {getattr(self, name)!r}")
+
+    def hint(self, key: str, addition: str | int) -> str:
+        """The setting that adds to `drop` or `skip`, and keeps what is there."""
+        return f"data.{key}=[{','.join(map(str, [*getattr(self, key), addition]))}]"
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def require_within_limit(numbers: float, what: str) -> None:
+    if numbers > MOST_NUMBERS:
+        raise InputError(
+            f"{what} would take {numbers:,.0f} numbers ({8 * numbers / 1e9:,.1f} GB); the limit is {MOST_NUMBERS:,}"
+        )

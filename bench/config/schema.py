@@ -1,0 +1,98 @@
+"""The structured config: the type of every key. conf/config.yaml holds the defaults, and says what each means."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bench.config.data import DataOptions
+from solvers import InputError
+from solvers.arrays import as_count, as_number
+from solvers.search import Grid
+
+
+@dataclass
+class Stop:
+    name: str
+    tol: float
+    max_iter: int
+
+    def __post_init__(self) -> None:
+        if self.name not in ("mse", "kkt"):
+            raise InputError(f"stop.name must be mse or kkt, not {self.name!r}")
+        as_number("stop.tol", self.tol)
+        as_count("stop.max_iter", self.max_iter)
+
+
+@dataclass
+class Search:
+    per_decade: int = Grid.per_decade
+    decades: float = Grid.decades
+    pilot_stride: int = Grid.pilot_stride
+    valleys: int = Grid.valleys
+    rounds: int = Grid.rounds
+    zoom: int = Grid.zoom
+    widenings: int = Grid.widenings
+    max_iter: int = Grid.max_iter
+
+    def grid(self) -> Grid:
+        return Grid(**vars(self))
+
+
+@dataclass
+class Backend:
+    name: str
+    address: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.name not in ("local", "dask"):
+            raise InputError(f"backend.name must be local or dask, not {self.name!r}")
+        if self.address and self.name == "local":
+            raise InputError("backend.address needs backend=dask")
+
+
+@dataclass
+class Suite:
+    name: str
+    out: str | None
+    policies: list[str]
+    accelerated: list[str]
+    entrants_join: bool
+    instances: Any  # the door turns these into `Request.rows`
+    numbered: bool
+    seeds: list[int | None]
+    seed_stride: int
+    curves: bool
+    league: bool
+    answer_first: bool = False
+    budget: float | None = None
+
+    def __post_init__(self) -> None:
+        as_count("suite.seed_stride", self.seed_stride, 0)
+        if self.budget is not None:
+            as_number("suite.budget", self.budget)
+
+
+@dataclass
+class Config:
+    stop: Stop
+    search: Search
+    backend: Backend
+    suite: Suite
+    data: DataOptions
+    seed: int | None
+    accelerate: bool
+    out: str | None
+    workers: int | None
+    cache: bool
+    cache_dir: str
+    time_limit: float | None
+    memory_gb: float | None
+    lanes_mb: float
+
+    def __post_init__(self) -> None:
+        for seed in (self.seed, *self.suite.seeds):
+            as_count("seed", 0 if seed is None else seed, 0)
+        if self.workers is not None:
+            as_count("workers", self.workers)
+        for key in ("time_limit", "memory_gb", "lanes_mb"):
+            if getattr(self, key) is not None:
+                as_number(key, getattr(self, key))

@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from bench.pages import replace_section, sections
+from bench.support.console import run_command
+
+
+def main() -> None:
+    for (page, name), text in sections(Path()).items():
+        replace_section(Path(page), name, text)
+
+
+if __name__ == "__main__":
+    run_command(main)

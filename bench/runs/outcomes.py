@@ -1,0 +1,42 @@
+"""What jobs return. Each holds only numbers, text and arrays, so that the cache can store it."""
+
+from dataclasses import dataclass
+
+from solvers.arrays import Array
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A job that gave no result. Only "failed" is an error: the other statuses are facts about the problem."""
+
+    status: str
+    message: str | None = None
+    has_no_solution: bool = False
+
+
+@dataclass(frozen=True)
+class Truth:
+    x: Array
+    dual: Array
+    residual: float
+    source: str
+
+
+@dataclass(frozen=True)
+class Run:
+    status: str
+    iterations: int
+    objective: float | None = None
+    gamma: float | None = None
+    diagonal: bool = False
+    error: float | None = None
+    refactorisations: int | None = None
+    seconds: float | None = None
+    x: Array | None = None  # for files only
+
+
+@dataclass(frozen=True)
+class History:
+    iteration: Array
+    gamma: Array
+    error: Array

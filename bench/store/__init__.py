@@ -1,0 +1,144 @@
+"""A results folder: parquet files that carry their provenance, written all or not at all."""
+
+import contextlib
+import json
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock
+
+from bench.store.provenance import FORMAT_VERSION, provenance
+from bench.support.writing import cannot_write
+from solvers import InputError
+
+__all__ = ["FORMAT_VERSION", "Results", "fresh_folder", "provenance", "read", "replacing", "write_tables"]
+
+METADATA_KEY = b"bench"
+
+
+@dataclass
+class Results:
+    tables: dict[str, pd.DataFrame]  # by file name, without `.parquet`
+    metadata: dict[str, Any]
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        return self.tables["runs"]
+
+    @property
+    def is_contest(self) -> bool:
+        """Whether it holds the public test sets, judged against their known optima."""
+        return "verdict" in self.runs
+
+
+def read(folder: Path, needs: str = "runs") -> Results:
+    if not (folder / f"{needs}.parquet").is_file():
+        raise InputError(f"{folder} is not a results folder: it has no {needs}.parquet")
+    results = Results({}, {})
+    for path in sorted(folder.glob("*.parquet")):
+        try:
+            table = pq.read_table(path)
+        except (OSError, pa.ArrowException) as error:
+            raise InputError(f"{path} is damaged: {error}") from None
+        if METADATA_KEY in (table.schema.metadata or {}):
+            results.tables[path.stem] = table.to_pandas()
+            results.metadata = json.loads(table.schema.metadata[METADATA_KEY])
+            if results.metadata["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format {results.metadata['format_version']}, from a later release: upgrade"
+                )
+    if needs not in results.tables:
+        raise InputError(f"{folder / needs}.parquet was not written by this harness")
+    if results.metadata["format_version"] == 1 and "runs" in results.tables:  # only one policy was diagonal then
+        results.runs["diagonal"] = results.runs.policy == "diag"
+    return results
+
+
+def write_tables(results: Results, folder: Path) -> None:
+    for name, frame in results.tables.items():
+        table = pa.Table.from_pandas(frame, preserve_index=False)
+        table = table.replace_schema_metadata(table.schema.metadata | {METADATA_KEY: json.dumps(results.metadata)})
+        pq.write_table(table, folder / f"{name}.parquet", compression="zstd")
+
+
+def fresh_folder(parent: Path, name: str) -> Path:
+    """Create a folder that no other run has used."""
+    parent.mkdir(parents=True, exist_ok=True)
+    stem = f"{datetime.now():%Y%m%d-%H%M%S}-{name}"
+    for attempt in range(1, 10_000):
+        with contextlib.suppress(FileExistsError):
+            folder = parent / (stem if attempt == 1 else f"{stem}-{attempt}")
+            folder.mkdir()
+            return folder
+    raise FileExistsError(stem)
+
+
+@dataclass
+class Replacement:
+    staging: Path  # holds the parquet, for the caller to add to
+    moved_to: Path | None = None  # where earlier results that differ went
+    kept: bool = False  # whether the earlier ones were left in place
+
+
+@contextlib.contextmanager
+def replacing(
+    folder: Path, results: Results, outputs: tuple[str, ...] = (), *, keep_if_same: bool = False
+) -> Iterator[Replacement]:
+    """Stage the results, and then move them all into `folder`.
+
+    Earlier results that differ go to `previous/`, as do the files named in `outputs`, which were derived from them.
+    """
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".staging-", dir=folder) as name:
+            replacement = Replacement(Path(name))
+            write_tables(results, replacement.staging)
+            yield replacement
+            with FileLock(folder / ".lock"):
+                _swap(folder, replacement, outputs, next(iter(results.tables)), keep_if_same)
+    except OSError as error:
+        raise cannot_write(folder, error, "out") from None
+
+
+def _swap(folder: Path, replacement: Replacement, outputs: tuple[str, ...], main: str, keep_if_same: bool) -> None:
+    staged = list(replacement.staging.iterdir())
+    names = {path.name for path in staged} | set(outputs)
+    earlier = [folder / name for name in sorted(names) if (folder / name).exists()]
+    if earlier and keep_if_same and _same(folder, replacement.staging, main, _agree):
+        replacement.kept = True
+        staged = [path for path in staged if not (folder / path.name).exists()]
+    elif earlier and not _same(folder, replacement.staging, main, pd.DataFrame.equals):
+        replacement.moved_to = fresh_folder(folder / "previous", "replaced")
+        for path in earlier:
+            path.rename(replacement.moved_to / path.name)
+    for path in staged:
+        if (folder / path.name).is_dir():
+            shutil.rmtree(folder / path.name)
+        path.replace(folder / path.name)
+
+
+def _same(folder: Path, staging: Path, main: str, test: Callable[[pd.DataFrame, pd.DataFrame], bool]) -> bool:
+    try:
+        old, new = read(folder, main).tables, read(staging, main).tables
+    except InputError:
+        return False
+    return old.keys() == new.keys() and all(test(old[name], new[name]) for name in new)
+
+
+def _agree(old: pd.DataFrame, new: pd.DataFrame) -> bool:
+    """Equal, but for times and for the last digits of what is not a count."""
+    old, new = (frame.drop(columns=["seconds", "reference_residual"], errors="ignore") for frame in (old, new))
+    if old.shape != new.shape or list(old.columns) != list(new.columns):
+        return False
+    reals = list(new.select_dtypes(float).columns)
+    close = np.allclose(old[reals].astype(float), new[reals], rtol=1e-4, atol=1e-20, equal_nan=True)
+    return close and old.drop(columns=reals).equals(new.drop(columns=reals))

@@ -1,0 +1,1 @@
+"""What every stage may use: the console, careful writing, and loading users' code."""

@@ -1,0 +1,34 @@
+"""Writing files so that nothing is lost."""
+
+import tempfile
+import uuid
+from pathlib import Path
+
+from solvers import InputError
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers see the whole file or none of it, whoever else is writing and whenever this process dies."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        temporary.write_bytes(content)
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def cannot_write(folder: Path, error: OSError, key: str) -> InputError:
+    return InputError(
+        f"cannot write to {folder}: {error.strerror or error}. Earlier results are untouched; "
+        f"make room, or choose another folder with {key}=DIR"
+    )
+
+
+def require_writable(folder: Path, key: str) -> None:
+    """Find out before the work, not after."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(b"0")
+    except OSError as error:
+        raise cannot_write(folder, error, key) from None

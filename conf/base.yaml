@@ -1,0 +1,48 @@
+defaults:
+  - _self_
+  - problem: null
+  - policy: null # the suite's own list
+  - stop: mse
+  - search: fine
+  - backend: local
+  - suite: single
+
+seed: null # null draws from MATLAB's streams, as the paper did; a number, from NumPy's generator
+accelerate: false # add safeguarded Anderson acceleration to each policy
+out: null # by default the suite's folder, or else a new one under results/runs
+workers: null # all cores
+cache: true # false recomputes everything, and stores nothing in the cache
+cache_dir: results/cache
+time_limit: null # seconds for each job
+memory_gb: null # refuse an instance that needs more; by default, what this machine has
+lanes_mb: 256 # the most that the lanes of one search may hold at once
+
+suite:
+  name: single
+  out: null
+  policies: [best, baseline, theo, adap] # baseline is prefix for bqp and sr, and unit elsewhere
+  accelerated: [] # policies to run a second time, accelerated
+  entrants_join: false # whether policy=… adds to these lists, rather than replacing them
+  instances: null # for each family, a list of settings
+  numbered: false # whether those are the rows of the paper's tables
+  seeds: [null]
+  seed_stride: 0 # how much each row adds to the seeds of the one before
+  curves: true # plot the count on both sides of γ_best, for every instance
+  league: false # rank the policies, rather than list each run
+  answer_first: false # solve with the default before comparing anything
+  budget: null # then give each comparison this many times as long, and at least 3 s
+
+data:
+  path: null # a file, a folder or a glob
+  target: null # the response: a name, or a position from 0; by default the last column
+  drop: [] # columns to leave out
+  keep: [] # columns to use although they look like an index, or like dates written as numbers
+  intercept: null # by default on for tables and off for named arrays; never penalised
+  standardize: false
+  missing: error # or drop, to drop the rows
+  header: null # the header's line, or 0 for none; by default it is found
+  skip: [] # lines to ignore
+  delimiter: null # comma, semicolon, tab, bar or space; by default it is found
+  decimal: null # point or comma; by default it is found
+  encoding: null
+  sheet: null # of a workbook: a name, or a position from 0; by default the first
