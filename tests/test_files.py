@@ -8,22 +8,11 @@ import scipy.io
 import scipy.sparse as sp
 from helpers import FAMILIES, small
 
-from bench.instances.dataset import load
-from bench.instances.files.options import DataOptions
-from solvers import LAD, QP, SDP, InputError, Lasso, TotalVariation, solve
+from solvers import QP, SDP, InputError, Lasso, TotalVariation, solve
 
 CLEAN = "größe,b,y\n1.5,2,3.25\n-2.5,1,1000.5\n0.25,7,2\n4,3,8\n"
 VALUES = np.loadtxt(io.StringIO(CLEAN), delimiter=",", skiprows=1)
 HEADER, *ROWS = CLEAN.splitlines()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, kind=LAD, name="data.csv", given=None, **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load(tmp_path / name, kind, DataOptions(**options), given or {})
-
-    return read
 
 
 def prefixed(heading, cells):

@@ -1,58 +1,210 @@
-"""The layout of a text table: its delimiter, its header, and its rows of cells."""
+"""A delimited text as a grid. Its first lines decide the layout, and Arrow parses the rest wherever it is regular."""
 
+import contextlib
 import csv
 import re
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
-from bench.instances.files.options import DataOptions, require_within_limit
-from bench.instances.files.text import MISSING, looks_numeric
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from bench.config.data import DataOptions, require_within_limit
+from bench.instances.files.grid import Grid, find_column, unique
+from bench.instances.files.header import SAMPLE, Row, find_layout, numeric_columns, usual_width
+from bench.instances.files.text import Lines, looks_numeric, numbered_lines
 from solvers import InputError
+from solvers.arrays import Array
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
-SAMPLE = 200
-Row = tuple[int, list[str]]  # a line's number, and its cells
+HEAD_BYTES, HEAD_LINES, BLOCK_BYTES = 8_000, 30, 1_000_000
+THREADS = 2  # Arrow parses without the interpreter's lock
 _COMMENT = re.compile(r"\s*(#(?!N/A|DIV|VALUE|REF|NUM|NAME|NULL)|%\s|//)")
-_SET_HEADER = "Give the header's line with data.header=LINE (0 for none), and lines to ignore with data.skip=[…]"
+_UNDERLINE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*|```\w*\s*")  # or a Markdown fence
+_FRACTION = re.compile(r"-?\d+(\.\d*)?([eE][-+]?\d+)?")
+_MAY_OPEN_REMARK = np.isin(np.arange(256), list(b"#%/=_|+:` \t,;"))
+_NULLS = ["", "NA", "N/A", "NaN", "nan", "null"]
+_HASH_THEN_TEXT = re.compile(r"#[^\s#]")
 
 
-@dataclass
-class Grid:
-    names: list[str]  # empty where the header has none
-    rows: list[Row]
-    delimiter: str
-
-
-def read_grid(lines: list[tuple[int, str]], options: DataOptions, notes: list[str]) -> Grid:
-    delimiter = options.delimiter
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" ")):
-        named = {character: name for name, character in DELIMITERS.items()}
-        lines, delimiter = lines[1:], delimiter or named.get(declared[1])
-    comments = {n: line for n, line in lines if _COMMENT.match(line) and n != options.header}
-    lines = [(n, line.lstrip("# ") if n == options.header else line) for n, line in lines if n not in comments]
-    delimiter = delimiter or _find_delimiter(lines[-SAMPLE:])
-    rows = _split(lines, delimiter)
-    if not rows:
-        raise InputError("it holds no data")
-    width = Counter(len(cells) for _, cells in rows[::-1]).most_common(1)[0][0]
-    require_within_limit(width * len(rows), "the table")
-    first = _first_data_row(rows, width) if options.header is None else sum(n <= options.header for n, _ in rows)
-    above, body = rows[:first], rows[first:]
-    if not body:
-        raise InputError("it has no rows of data below its header")
-    if not above and options.header is None and body[0][0] - 1 in comments:  # as NumPy writes headers
-        line = body[0][0] - 1
-        above = [row for row in _split([(line, comments[line].lstrip("#%/ "))], delimiter) if len(row[1]) == width]
-        above = [row for row in above if not any(map(looks_numeric, row[1])) and comments.pop(line)]
-    names = _header(above, body, width, delimiter, options.header, notes)
-    if comments:
-        notes.append(f"skipped {len(comments)} comment line(s), the first on line {min(comments)}")
-    if blank := body[-1][0] - body[0][0] + 1 - len(body) - sum(body[0][0] < n < body[-1][0] for n in comments):
+def read_grid(text: bytes, options: DataOptions, notes: list[str]) -> Grid:
+    head, *blocks = _blocks(text, options.header or 0)
+    reader = _Reader(numbered_lines(text[head], options), options, notes)
+    parts = reader.parse(text, head, blocks)
+    lines = np.concatenate([numbers for numbers, _ in parts])
+    require_within_limit(reader.width * len(lines), "the table")
+    columns = [pa.chunked_array([chunk for _, part in parts for chunk in part[j]]) for j in range(reader.width)]
+    if reader.comments:
+        notes.append(f"skipped {len(reader.comments)} comment line(s), the first on line {min(reader.comments)}")
+    if blank := lines[-1] - lines[0] + 1 - len(lines) - sum(lines[0] < n < lines[-1] for n in reader.comments):
         notes.append(f"passed over {blank} blank or skipped line(s) among the rows")
-    return _trimmed(Grid(names, body, delimiter), width)
+    used = [j for j, name in enumerate(reader.names) if name or any(str(cell).strip() for cell in columns[j])]
+    return Grid([reader.names[j] for j in used], [columns[j] for j in used], lines, reader.delimiter != "semicolon")
 
 
-def _find_delimiter(sample: list[tuple[int, str]]) -> str:
+def _blocks(text: bytes, header: int) -> Iterator[slice]:
+    """Yield runs of whole rows. The first reaches well past any titles."""
+    end = data_lines = lines = 0
+    while end < len(text) and (end < HEAD_BYTES or data_lines < HEAD_LINES or lines <= header):
+        start, end = end, text.find(b"\n", end) + 1 or len(text)
+        lines += 1
+        data_lines += text[start : start + 1] not in b"#%/\n"
+    start = 0
+    while start < len(text):
+        for _ in range(100):  # a quoted cell may hold line ends
+            if text.find(b'"', start, end) < 0 or text.count(b'"', start, end) % 2 == 0:
+                break
+            end = text.find(b"\n", end) + 1 or len(text)
+        yield slice(start, end)
+        start, end = end, text.find(b"\n", end + BLOCK_BYTES) + 1 or len(text)
+
+
+Part = tuple[Array, list[list[Any]]]  # its lines, and each column's chunks
+
+
+class _Reader:
+    def __init__(self, lines: Lines, options: DataOptions, notes: list[str]) -> None:
+        self.options = options
+        self.comments: dict[int, str] = {}
+        delimiter = options.delimiter
+        if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "))):
+            named = {character: name for name, character in DELIMITERS.items()}
+            lines, delimiter = lines[1:], delimiter or named.get(declared[1])
+        lines = [(n, line.lstrip("# ") if n == options.header else line) for n, line in lines]
+        sample = [(n, line) for n, line in lines if _HASH_THEN_TEXT.match(line) or not _is_remark(line)][-SAMPLE:]
+        self.delimiter = delimiter or _find_delimiter(sample)
+        if not (rows := _split(sample[len(sample) // 2 :], self.delimiter) if sample else []):
+            raise InputError("it holds no data")
+        self.width = usual_width(rows)
+        self._numeric = numeric_columns(rows, self.width)
+        self._hash_is_data = True
+        rows = self._rows(lines)
+        if not rows:
+            raise InputError("it holds no data")
+        self.names, body = find_layout(rows, self.delimiter, lines[-1][1].startswith('"'), options, notes)
+        self.width = len(self.names)
+        if body[0] is rows[0] and options.header is None:
+            self._names_from_comment(body[0][0] - 1)
+        if not any(self.names):
+            notes.append("no header")
+        self.head = self._columns(self._without_commented_rows(body, notes))
+
+    def _rows(self, lines: Lines) -> list[Row]:
+        self.comments |= {n: line for n, line in lines if _COMMENT.match(line) and not self._is_hashed_row(n, line)}
+        return _split(
+            [(n, line) for n, line in lines if n not in self.comments and not _UNDERLINE.fullmatch(line)],
+            self.delimiter,
+        )
+
+    def _is_hashed_row(self, n: int, line: str) -> bool:
+        """Whether the # belongs to a first cell such as a ticket's number or a colour."""
+        if not (self._hash_is_data and _HASH_THEN_TEXT.match(line)) or '"' in line:
+            return False
+        cells, others = _split([(n, line)], self.delimiter)[0][1], [j for j in self._numeric if j]
+        return len(cells) == self.width and any(looks_numeric(cells[j]) for j in others)
+
+    def _without_commented_rows(self, body: list[Row], notes: list[str]) -> list[Row]:
+        """Where the first column is numbers that are used, a # can only have been put there to leave the row out."""
+        dropped = {find_column(unique(self.names), key, "data.drop") for key in self.options.drop}
+        plain = [row for row in body if not _COMMENT.match(row[1][0])]
+        self._hash_is_data = (
+            0 in dropped or not plain or not all(looks_numeric(cells[0]) for _, cells in plain[:SAMPLE])
+        )
+        if self._hash_is_data or len(plain) == len(body):
+            return body
+        self.comments |= {n: cells[0] for n, cells in body if _COMMENT.match(cells[0])}
+        notes.append(
+            f"left out the rows that start with #; if it is part of a label, set {self.options.hint('drop', 0)}"
+        )
+        return plain
+
+    def _names_from_comment(self, line: int) -> None:
+        """NumPy writes its header as a comment."""
+        for _, cells in _split([(line, self.comments.get(line, "").lstrip("#%/ "))], self.delimiter):
+            if len(cells) == self.width and not any(map(looks_numeric, cells)):
+                self.names = [" ".join(name.split()) for name in cells]
+                del self.comments[line]
+
+    def _columns(self, rows: list[Row]) -> Part:
+        for line, cells in rows:
+            if any(cells[self.width :]):
+                raise InputError(
+                    f"line {line} has {len(cells)} columns, but the table has {self.width}. "
+                    f"Mend it, or ignore it with {self.options.hint('skip', line)}"
+                )
+            cells.extend([""] * (self.width - len(cells)))
+        columns = [[pa.array([cells[j] for _, cells in rows], pa.string())] for j in range(self.width)]
+        return np.array([line for line, _ in rows], int), columns
+
+    def parse(self, text: bytes, head: slice, blocks: list[slice]) -> list[Part]:
+        """Columns of plain fractions are parsed straight to numbers, unless some cell proves to be something else."""
+        fractions = [j for j, (cells,) in enumerate(self.head[1]) if blocks and self._are_fractions(cells.to_pylist())]
+        if fractions:
+            with contextlib.suppress(pa.ArrowInvalid):
+                return self._parse(text, head, blocks, fractions)
+        return self._parse(text, head, blocks, [])
+
+    def _are_fractions(self, cells: list[str]) -> bool:
+        """Whether these are decimals that no locale would read otherwise."""
+        is_clear = any(len(cell.partition(".")[2]) not in (0, 3) for cell in cells)
+        return is_clear and self.options.decimal != "comma" and all(map(_FRACTION.fullmatch, cells))
+
+    def _parse(self, text: bytes, head: slice, blocks: list[slice], fractions: list[int]) -> list[Part]:
+        types = [pa.float64() if j in fractions else pa.string() for j in range(self.width)]
+        parts, first = [self.head], 1 + text.count(b"\n", 0, head.stop)
+
+        def read(block: slice) -> tuple[int, Any]:
+            return self._regular(text[block], types)
+
+        with ThreadPoolExecutor(THREADS) as pool:
+            for block, (count, table) in zip(blocks, pool.map(read, blocks), strict=True):
+                if table is None or any(first <= line < first + count for line in self.options.skip):
+                    parts.append(self._columns(self._rows(numbered_lines(text[block], self.options, first))))
+                else:
+                    parts.append((np.arange(first, first + count), [column.chunks for column in table.columns]))
+                first += count
+        return [
+            (lines, [[chunk.cast(kind) for chunk in chunks] for kind, chunks in zip(types, columns, strict=True)])
+            for lines, columns in parts
+        ]
+
+    def _regular(self, block: bytes, types: list[Any]) -> tuple[int, Any]:
+        """A block's number of lines, and Arrow's reading of it; or None if Arrow would not read it as `_rows` does."""
+        mark, codes = DELIMITERS[self.delimiter], np.frombuffer(block, np.uint8)
+        starts = np.append(0, np.flatnonzero(codes[:-1] == ord("\n")) + 1)
+        first, second = codes[starts], codes[np.minimum(starts + 1, len(codes) - 1)]
+        for start in starts[_MAY_OPEN_REMARK[first] | ((first == ord("-")) & (second == ord("-")))]:
+            line = block[start : block.find(b"\n", start) + 1 or None].decode()
+            if _is_remark(line) or not line.strip(mark + " \t\n"):
+                return len(starts), None
+        if b'"' in block and (mark == " " or f'{mark} "'.encode() in block):
+            return len(starts), None
+        if mark == " ":
+            block = b"\n".join(b" ".join(line.split()) for line in block.split(b"\n"))
+        names = [str(j) for j in range(self.width)]
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(block),
+                pyarrow.csv.ReadOptions(use_threads=False, column_names=names, block_size=len(block) + 1),
+                pyarrow.csv.ParseOptions(delimiter=mark),
+                pyarrow.csv.ConvertOptions(
+                    column_types=dict(zip(names, types, strict=True)), check_utf8=False, null_values=_NULLS
+                ),
+            )
+        except pa.ArrowInvalid as error:
+            if "conversion error" in str(error):
+                raise
+            return len(starts), None
+        return len(starts), table if len(table) == len(starts) else None
+
+
+def _is_remark(line: str) -> bool:
+    return bool(_COMMENT.match(line) or _UNDERLINE.fullmatch(line))
+
+
+def _find_delimiter(sample: Lines) -> str:
     bare = [re.sub(r'"[^"]*"', "x", line) for _, line in sample]
     present = [name for name, mark in DELIMITERS.items() if 2 * sum(mark in line for line in bare) >= len(bare)]
     if present[:2] == ["comma", "space"]:  # "1, 2" and "1,5 2,5" both hold the two
@@ -66,7 +218,7 @@ def _find_delimiter(sample: list[tuple[int, str]]) -> str:
     return present[0] if present else "tab"
 
 
-def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
+def _split(lines: Lines, delimiter: str) -> list[Row]:
     texts = (line.replace("\t", " ").strip() if delimiter == "space" else line for _, line in lines)
     reader = csv.reader((text + "\n" for text in texts), delimiter=DELIMITERS[delimiter], skipinitialspace=True)
     rows, start = [], 0
@@ -81,66 +233,3 @@ def _split(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
     except csv.Error as error:
         raise InputError(f"line {lines[start][0]}: {error}. Mend it, or ignore it with data.skip") from None
     return rows
-
-
-def _first_data_row(rows: list[Row], width: int) -> int:
-    """The first row with numbers in half of the numeric columns, or, before it, any row that is mostly numbers."""
-    sample = [cells for _, cells in rows[-SAMPLE:] if len(cells) == width]
-    numeric = [j for j in range(width) if 2 * sum(looks_numeric(cells[j]) for cells in sample) >= len(sample)]
-    for i, (_, cells) in enumerate(rows):
-        filled = [cell for cell in cells if cell]
-        if i == 0 and cells in ([*map(str, range(width))], ["", *map(str, range(width - 1))]) and width > 1:
-            if cells[0]:
-                raise InputError(f"line {rows[0][0]} could be numbered columns or data. {_SET_HEADER}")
-            continue
-        if len(cells) == width and 2 * sum(looks_numeric(cells[j]) for j in numeric) > len(numeric):
-            return i
-        if len(filled) > 1 and all(map(looks_numeric, filled)):
-            return i
-    raise InputError("found no rows of numbers. If its columns were not told apart, set data.delimiter")
-
-
-def _header(
-    above: list[Row], body: list[Row], width: int, delimiter: str, given: int | None, notes: list[str]
-) -> list[str]:
-    if not above:
-        if given:
-            raise InputError(f"data.header={given}, but that line is blank")
-        notes.append("no header")
-        return [""] * width
-    line, names = above[-1][0], [" ".join(name.split()) for name in above[-1][1]]
-    if given is None:
-        earlier = above[-2][1] if len(above) > 1 else []
-        two_headers = width > 1 and len(earlier) == width and all(earlier[1:]) and delimiter != "space"
-        named = [name for name in names if name]
-        spoilt_row = all(name.casefold() in MISSING for name in named) or (
-            any(map(looks_numeric, named)) and names[0] and len(named) > 1
-        )
-        if two_headers or spoilt_row or (len(earlier) == width and re.match(r"[-+.]?\d", named[-1])):
-            raise InputError(f"line {line} could be the header, or a row with missing or bad values. {_SET_HEADER}")
-        if width > 2 and len(named) == 1 and names[0]:
-            notes.append(f"no header; skipped {len(above)} title line(s)")
-            return [""] * width
-    if len(names) == width - 1 and delimiter == "space" and [r[0] for _, r in body[:2]] == ["1", "2"]:
-        names = ["", *names]  # R leaves its row numbers unnamed
-    if any(names[width:]) or any(any(cells[len(names) : width]) for _, cells in body):
-        hint = " If the commas are decimal marks, set data.delimiter=semicolon." if delimiter == "comma" else ""
-        raise InputError(f"line {line} has {len(names)} names, but the rows have {width} columns.{hint} {_SET_HEADER}")
-    if len(above) > 1:
-        notes.append(f"header on line {line}; skipped the {len(above) - 1} line(s) above it")
-    return (names + [""] * width)[:width]
-
-
-def _trimmed(grid: Grid, width: int) -> Grid:
-    """Check each row's length, and remove columns that hold nothing at all."""
-    for line, cells in grid.rows:
-        if any(cells[width:]):
-            raise InputError(
-                f"line {line} has {len(cells)} columns, but the table has {width}. "
-                f"Mend it, or ignore it with data.skip=[{line}]"
-            )
-        cells.extend([""] * (width - len(cells)))
-    used = [j for j in range(width) if grid.names[j] or any(cells[j] for _, cells in grid.rows)]
-    if len(used) == width:
-        return grid
-    return Grid([grid.names[j] for j in used], [(n, [row[j] for j in used]) for n, row in grid.rows], grid.delimiter)

@@ -5,8 +5,9 @@ import re
 
 import numpy as np
 
-from bench.instances.files.options import DataOptions, require_within_limit
-from bench.instances.files.table import Table, find_column
+from bench.config.data import DataOptions, require_within_limit
+from bench.instances.files.grid import find_column
+from bench.instances.files.table import Table
 from bench.instances.files.text import to_number
 from solvers import InputError
 
@@ -17,8 +18,8 @@ def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     return [(n, data) for n, line in lines if (data := line.partition("#")[0]).strip()]
 
 
-def is_libsvm(lines: list[tuple[int, str]]) -> bool:
-    sample = [line for _, line in _without_comments(lines[:200]) if len(line.split()) > 1]
+def is_libsvm(head: list[str]) -> bool:
+    sample = [line for _, line in _without_comments(list(enumerate(head[:200]))) if len(line.split()) > 1]
     return 2 * sum(bool(_LINE.fullmatch(line)) for line in sample) > len(sample)
 
 
@@ -31,13 +32,17 @@ def read_libsvm(lines: list[tuple[int, str]], options: DataOptions, notes: list[
         label, *pairs = line.split()
         response[i] = to_number(label)
         if math.isnan(response[i]):
-            raise InputError(f"line {n}: the response {label[:40]!r} is not a number. Mend it, or set data.skip=[{n}]")
+            raise InputError(
+                f"line {n}: the response {label[:40]!r} is not a number. Mend it, or set {options.hint('skip', n)}"
+            )
         for pair in pairs:
             index, _, value = pair.partition(":")
             if index == "qid":
                 continue
             if not re.fullmatch("[0-9]{1,18}", index) or math.isnan(number := to_number(value)):
-                raise InputError(f"line {n}: {pair[:40]!r} is not index:number. Mend it, or set data.skip=[{n}]")
+                raise InputError(
+                    f"line {n}: {pair[:40]!r} is not index:number. Mend it, or set {options.hint('skip', n)}"
+                )
             if (i, int(index)) in entries:
                 raise InputError(f"line {n}: feature {index} appears twice. Remove one")
             entries[i, int(index)] = number

@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from bench.instances.files.options import require_within_limit
+from bench.config.data import require_within_limit
 from bench.instances.files.text import to_number
 from solvers import InputError
 
 Lines = Iterator[tuple[int, list[str]]]
+_GLUED = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?")
 
 
 def read_sdpa(lines: list[tuple[int, str]]) -> dict[str, Any]:
     """Return the arguments of `SDP`."""
+    if declared := next((n for n, line in lines if re.fullmatch(r"\s*\*\s*(INTEGER|RANK1)\s*\*?\s*", line)), None):
+        raise InputError(f"line {declared} declares integer variables or rank-one blocks, which are not convex")
     rest = ((n, re.sub(r"[,(){}]", " ", line).split()) for n, line in lines if line.lstrip()[0] not in '"*')
     m, count = _take(rest, 1, "the number of variables")[0], _take(rest, 1, "the number of blocks")[0]
     if min(m, count) < 1 or m % 1 or count % 1:
@@ -25,7 +28,7 @@ def read_sdpa(lines: list[tuple[int, str]]) -> dict[str, Any]:
     if any(order % 1 or not order for order in blocks):
         raise InputError("the block sizes must be whole and not zero")
     require_within_limit(sum(order * order if order > 0 else -order for order in blocks), "the blocks")
-    c = _take(rest, int(m), "the cost vector")
+    c = _take(rest, int(m), "the cost vector", exactly=True)
     corners = np.cumsum([0, *np.abs(blocks)]).astype(int).tolist()
     entries: list[dict[tuple[int, int], float]] = [{} for _ in range(len(c) + 1)]
     for n, words in rest:
@@ -49,18 +52,19 @@ def read_sdpa(lines: list[tuple[int, str]]) -> dict[str, Any]:
     return {"c": np.array(c), "F": F, "blocks": np.array(blocks)}
 
 
-def _take(lines: Lines, count: int, what: str) -> list[float]:
-    """Read `count` numbers, from one line or several. Words may follow them, as in "3 = mDIM"."""
+def _take(lines: Lines, count: int, what: str, exactly: bool = False) -> list[float]:
+    """Read `count` numbers, from one line or several. Any text may follow them, as in "3 = mDIM"."""
     numbers: list[float] = []
     for n, words in lines:
-        for word in words:
-            if math.isnan(number := to_number(word.partition("=")[0])):
-                if len(numbers) < count:
-                    raise InputError(f"line {n}: expected {count:,} number(s) for {what}, but found {word[:40]!r}")
-                break
+        for position, word in enumerate(words):
+            number = to_number(word)
+            if math.isnan(number) and len(numbers) == count - 1 and (glued := _GLUED.match(word)):
+                number = to_number(glued[0])
+            if math.isnan(number):
+                raise InputError(f"line {n}: expected {count:,} number(s) for {what}, but found {word[:40]!r}")
             numbers.append(number)
-        if len(numbers) > count:
-            raise InputError(f"line {n}: expected {count:,} number(s) for {what}, but found more")
-        if len(numbers) == count:
-            return numbers
+            if len(numbers) == count:
+                if exactly and len(words) > position + 1 and not math.isnan(to_number(words[position + 1])):
+                    raise InputError(f"line {n}: expected {count:,} number(s) for {what}, but found more")
+                return numbers
     raise InputError(f"it ends before {what}: {len(numbers):,} of {count:,} number(s) are there")

@@ -1,24 +1,18 @@
 """From a table's cells to a response and its predictors."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
-from bench.instances.files.delimited import Grid, read_grid
-from bench.instances.files.options import DataOptions
-from bench.instances.files.text import MISSING, decimal_mark, looks_numeric, to_number
+from bench.config.data import DataOptions, require_within_limit
+from bench.instances.files import columns
+from bench.instances.files.grid import Grid, find_column, unique
+from bench.instances.files.text import MISSING, decimal_mark
 from solvers import InputError
 from solvers.arrays import Array
 
-_DATE = re.compile(
-    r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{4}-(\d\d|Q\d)|\d{1,2}[- ][a-z]{3,9}\.?[- ]\d{2,4}|[a-z]{3,9} \d{1,2}, \d{4})"
-    r"([T ]\d{1,2}:\d\d.*)?|\d{1,2}:\d\d(:[\d.]+)?",
-    re.IGNORECASE,
-)
-_PACKED_DATE = re.compile(r"[12]\d{3}(0[1-9]|1[0-2])[0-3]\d")
-_INDEX_NAMES = {"", "index", "idx", "id", "obs", "row", "rownames", "no", "no.", "nr", "#", "unnamed: 0"}
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -31,103 +25,121 @@ class Table:
     labels: tuple[str, list[str]] | None = None  # a signal's dates, or whatever its first other column holds
 
 
-def read_table(lines: list[tuple[int, str]], options: DataOptions, notes: list[str], *, predictors: bool) -> Table:
-    grid = read_grid(lines, options, notes)
-    names = _unique(grid.names)
+def read_table(grid: Grid, options: DataOptions, notes: list[str], *, predictors: bool) -> Table:
+    if not predictors and len(grid.lines) == 1 and len(grid.names) > 1 and options.target is None and not options.drop:
+        cells = pa.array([grid.cell(0, j) for j in range(len(grid.names))])
+        grid = Grid([""], [cells], np.repeat(grid.lines, len(cells)), grid.point_is_safe)
+        notes.append("read its one row as the signal")
+    names = unique(grid.names)
     dropped = {find_column(names, key, "data.drop") for key in options.drop}
     wanted = {find_column(names, key, "data.keep") for key in options.keep}
     target = None if options.target is None else find_column(names, options.target, "data.target")
     if target in dropped:
         raise InputError(f"column {names[target]!r} is both data.target and in data.drop")
-    free = [j for j in range(len(names)) if j not in dropped]
-    aside = {j: kind for j in free if j != target and j not in wanted and (kind := _bookkeeping(grid, j))}
-    usable = [j for j in free if j not in aside]
-    if not usable:
-        raise InputError("no column is left for the response. Name one with data.target")
+    _refuse_summary(grid, options)
+    free = [j for j in range(len(names)) if j not in dropped and j != target]
+    aside = {j: kind for j in free if j not in wanted and (kind := columns.bookkeeping(grid, j))}
+    worded = {j: columns.categories(grid, j) for j in free if j not in aside and columns.holds_words(grid, j)}
+    for j in [j for j in worded if j not in wanted and not worded[j].are_few]:
+        aside[j] = "which holds free text (data.keep would make indicators of it)"
+        del worded[j]
+    numeric = [j for j in free if j not in aside and j not in worded]
     if target is None:
-        target = usable[-1]
-        notes.append(f"response: {names[target]!r}, the last column; choose another with data.target")
+        if not numeric:
+            raise InputError("no column is left for the response. Name one with data.target")
+        target = numeric.pop()
+        which = "the last column" if target > max(worded, default=-1) else "the last column of numbers"
+        notes.append(f"response: {names[target]!r}, {which}; choose another with data.target")
     else:
         notes.append(f"response: {names[target]!r}")
-    others = [j for j in usable if j != target] if predictors else []
     if predictors:
         notes += [f"left out {names[j]!r}, {kind}" for j, kind in aside.items()]
-    values, rows = _numbers(grid, names, [target, *others], options, notes)
-    label = next((j for j in [*aside, *free] if j != target), None)
-    labels = None if label is None or predictors else (names[label], [grid.rows[i][1][label] for i in rows])
-    return Table(values[:, 0], names[target], values[:, 1:], [names[j] for j in others], labels)
+    else:
+        numeric, worded = [], {}
+
+    used = [target, *numeric, *worded]
+    values = _values(grid, names, used, worded, options, notes)
+    rows = _complete_rows(grid, names, used, values, options, notes)
+    values = values if len(rows) == len(values) else values[rows]
+    design, design_names = values[:, 1 : 1 + len(numeric)], [names[j] for j in numeric]
+    for k, (j, found) in enumerate(worded.items(), 1 + len(numeric)):
+        present = np.unique(values[:, k]).astype(int)
+        shown = present if options.intercept is False else present[1:]  # the intercept stands for the first
+        require_within_limit(len(rows) * (len(shown) + len(design_names)), f"indicators of {names[j]!r}")
+        design = np.column_stack([design, values[:, [k]] == shown])
+        design_names += [f"{names[j]}={found.levels[level]}" for level in shown]
+        against = f", against {found.levels[present[0]]!r}" if len(shown) < len(present) else ""
+        notes.append(f"made {len(shown)} indicator(s) of {names[j]!r}{against}")
+    label = None if predictors else next((j for j in [*aside, *free] if j != target), None)
+    labels = None if label is None else (names[label], _texts(grid, label, rows))
+    return Table(values[:, 0].copy(), names[target], design, design_names, labels)
 
 
-def _unique(names: list[str]) -> list[str]:
-    named = [name or f"column_{j}" for j, name in enumerate(names)]
-    if len(set(named)) == len(named):
-        return named
-    return [f"{name} (column {j})" if named.count(name) > 1 else name for j, name in enumerate(named)]
+def _texts(grid: Grid, j: int, rows: Array) -> list[str]:
+    return [(cell or "").strip() for cell in grid.columns[j].take(rows).cast(pa.string()).to_pylist()]
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
+def _refuse_summary(grid: Grid, options: DataOptions) -> None:
+    last, line = len(grid.lines) - 1, grid.lines[-1]
+    for j in range(len(grid.names)):
+        cell = grid.cell(last, j)
+        if _SUMMARY.fullmatch(cell) and columns.sample(grid, j).count(cell) == 1:
+            raise InputError(
+                f"line {line} looks like a summary ({cell!r}). Ignore it with {options.hint('skip', line)}"
+            )
 
 
-def find_column(names: list[str], key: str | int, option: str) -> int:
-    """A column by its name, in any letter case, or by its position from 0."""
-    if str(key) in names:
-        return names.index(str(key))
-    matches = [j for j, name in enumerate(names) if _folded(str(key)) == _folded(name.split(" (column ")[0])]
-    if len(matches) > 1:
-        raise InputError(f"{option}: {key!r} names columns {matches}. Give one of these positions instead")
-    if matches:
-        return matches[0]
-    if type(key) is int and -len(names) <= key < len(names):
-        return key % len(names)
-    listed = ", ".join(repr(name) for name in names[:30]) + ", …" * (len(names) > 30)
-    raise InputError(f"{option}: there is no column {key!r}. The columns, counted from 0, are {listed}")
-
-
-def _bookkeeping(grid: Grid, j: int) -> str | None:
-    """Say what a column is if it only labels the rows."""
-    name, cells = _folded(grid.names[j]), [row[j] for _, row in grid.rows]
-    if any(cells) and all(_DATE.fullmatch(cell) and not looks_numeric(cell) for cell in cells if cell):
-        return "which holds dates"
-    if name in ("date", "datetime", "timestamp") or (name == "day" and all(map(_PACKED_DATE.fullmatch, cells))):
-        return "which holds dates (data.keep would use it)"
-    if name in _INDEX_NAMES and any(grid.names) and len(grid.names) > 1 and len(set(cells)) == len(cells):
-        counts = cells[0] in ("0", "1") and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
-        if counts or (not name and j == 0):
-            return "an index of the rows (data.keep would use it)"
-    return None
-
-
-def _numbers(
-    grid: Grid, names: list[str], columns: list[int], options: DataOptions, notes: list[str]
-) -> tuple[Array, Array]:
-    """Return the complete rows of these columns, and which rows they are."""
-    last_line, last = grid.rows[-1]
-    if summary := next((cell for cell in last if _SUMMARY.fullmatch(cell)), None):
-        raise InputError(f"line {last_line} looks like a summary ({summary!r}). Ignore it with data.skip=[{last_line}]")
-    cells = ((line, names[j], row[j]) for line, row in grid.rows for j in columns)
-    decimal = options.decimal or decimal_mark(cells, point_is_safe=grid.delimiter != "semicolon")
+def _values(
+    grid: Grid,
+    names: list[str],
+    used: list[int],
+    worded: dict[int, columns.Categories],
+    options: DataOptions,
+    notes: list[str],
+) -> Array:
+    """A column of numbers for each one used, with NaN where there is none."""
+    lines = grid.lines[columns.sample_rows(grid)]
+    texts = [j for j in used if j not in worded and grid.columns[j].type == pa.string()]
+    cells = (
+        (line, names[j], cell) for j in texts[:50] for line, cell in zip(lines, columns.sample(grid, j), strict=True)
+    )
+    decimal = options.decimal or decimal_mark(cells, grid.point_is_safe, notes)
     if decimal == "comma":
         notes.append("read commas as decimal marks")
-    values = np.array([[to_number(row[j], decimal) for j in columns] for _, row in grid.rows])
+    values = np.empty((len(grid.lines), len(used)), order="F")
+    for k, j in enumerate(used):
+        if j in worded:
+            values[:, k] = worded[j].codes
+        else:
+            columns.numbers(grid, j, names[j], decimal, values[:, k], notes)
+    return values
+
+
+def _complete_rows(
+    grid: Grid, names: list[str], used: list[int], values: Array, options: DataOptions, notes: list[str]
+) -> Array:
     bad = np.isnan(values)
-    for i, k in np.argwhere(bad):
-        (line, row), j = grid.rows[i], columns[k]
-        where = f"line {line}, column {names[j]!r}"
-        leave_out = f"leave the column out with data.drop=[{j}]" if k else "choose another column with data.target"
-        if row[j].casefold() not in MISSING:
+    for i, k in np.argwhere(bad) if bad.any() else ():
+        line, j = grid.lines[i], used[k]
+        cell, where = grid.cell(i, j), f"line {line}, column {names[j]!r}"
+        key = j if find_column(names, j, "data.drop") == j else j - len(names)  # a column may be named by a number
+        leave_out = (
+            f"leave the column out with {options.hint('drop', key)}" if k else "choose another column with data.target"
+        )
+        if cell.casefold() not in MISSING:
             raise InputError(
-                f"{where}: {row[j][:40]!r} is not a finite number. "
-                f"Mend it, ignore the line with data.skip=[{line}], or {leave_out}"
+                f"{where}: {cell[:40]!r} is not a finite number. "
+                f"Mend it, ignore the line with {options.hint('skip', line)}, or {leave_out}"
             )
         if options.missing == "error":
+            drop_rows = "" if bad[:, k].all() else "drop such rows with data.missing=drop, "
             raise InputError(
-                f"{where}: the value is missing ({bad[:, k].sum()} in this column). "
-                f"Fill it in, drop such rows with data.missing=drop, or {leave_out}"
+                f"{where}: the value is missing ({bad[:, k].sum()} in this column). Fill it in, {drop_rows}or "
+                f"{leave_out}"
             )
     complete = np.flatnonzero(~bad.any(axis=1))
     if not len(complete):
         raise InputError("every row has a missing value. Leave the empty columns out with data.drop")
     if len(complete) < len(values):
         notes.append(f"dropped {len(values) - len(complete)} of {len(values)} rows for missing values")
-    return values[complete], complete
+    return complete

@@ -3,11 +3,14 @@
 import codecs
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 
-from bench.instances.files.options import DataOptions
+from bench.config.data import DataOptions
 from solvers import InputError
 
+Lines = list[tuple[int, str]]  # each with its number, from 1
+UNITS = "$€£¥₹%"
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "-", "--", ".", "missing"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,19 +27,31 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {"point": _number_pattern(".", ","), "comma": _number_pattern(",", ".")}
+_UNIT_SIGNS = frozenset(UNITS)
+_UNIT = re.compile(rf"^([-+]?)[{UNITS[:-1]}] ?| ?[{UNITS}]$")
 _TO_PLAIN = {"point": str.maketrans("dD", "ee", ", '’"), "comma": str.maketrans(",dD", ".ee", ". '’")}
 
 
-def read_lines(content: bytes, options: DataOptions, notes: list[str]) -> list[tuple[int, str]]:
-    """Return the lines that hold anything, numbered from 1."""
-    text = _decode(content, options.encoding, notes).translate(_INVISIBLE)
-    if "\0" in text:
-        raise InputError("it is not text. Save it as CSV, or name it .npz or .mat if that is what it is")
-    skip = set(options.skip)
-    lines = [(n, line) for n, line in enumerate(re.split("\r+\n|\r|\n", text), 1) if line.strip() and n not in skip]
-    if not lines:
+def as_text(content: bytes, options: DataOptions, notes: list[str]) -> bytes:
+    """Return UTF-8 with plain line ends, and without invisible characters."""
+    if options.encoding or not content.isascii() or b"\0" in content or b"\x1a" in content:
+        text = _decode(content, options.encoding, notes)
+        if "\0" in text:
+            raise InputError("it is not text, nor any other format that is read here. Save it as CSV")
+        for code, replacement in _INVISIBLE.items():
+            text = text.replace(chr(code), replacement or "")
+        content = text.encode(errors="replace")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not content or content.isspace():
         raise InputError("it is empty")
-    return lines
+    return content
+
+
+def numbered_lines(text: bytes, options: DataOptions, first: int = 1) -> Lines:
+    """The lines that hold anything."""
+    skip = set(options.skip)
+    return [(n, line) for n, line in enumerate(text.decode().split("\n"), first) if line.strip() and n not in skip]
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -56,7 +71,13 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def looks_numeric(cell: str) -> bool:
+    cell = without_unit(cell)
     return bool(_PATTERNS["point"].fullmatch(cell) or _PATTERNS["comma"].fullmatch(cell))
+
+
+def without_unit(cell: str) -> str:
+    """Remove a currency's sign, or a percent sign."""
+    return cell if _UNIT_SIGNS.isdisjoint(cell) else _UNIT.sub(r"\1", cell, count=1)
 
 
 def to_number(cell: str, decimal: str = "point") -> float:
@@ -67,21 +88,27 @@ def to_number(cell: str, decimal: str = "point") -> float:
     return number if math.isfinite(number) else math.nan
 
 
-def decimal_mark(cells: Iterable[tuple[int, str, str]], point_is_safe: bool) -> str:
+def decimal_mark(cells: Iterable[tuple[int, str, str]], point_is_safe: bool, notes: list[str]) -> str:
     """Tell 1,234.5 from 1.234,5, given (line, column, cell). A file with only the likes of 1,234 is refused."""
-    votes, doubtful = {"point": 0, "comma": 0}, None
+    votes: Counter[str] = Counter()
+    dotted: dict[str, str] = {}  # by column, a cell such as 1.200
+    with_integers: set[str] = set()
+    doubtful = None
     for line, column, cell in cells:
-        if "," not in cell and "." not in cell:
-            continue
+        cell = without_unit(cell)
         readings = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
-        if len(readings) == 1:
+        if "," not in cell and "." not in cell:
+            with_integers |= {column} if readings else set()
+        elif len(readings) == 1:
             votes[readings[0]] += 1
         elif readings and "," not in cell and point_is_safe:
-            votes["point"] += 1
+            dotted.setdefault(column, cell)
         elif readings and doubtful is None:
             doubtful = f"line {line}, column {column!r}: {cell!r}"
-        if sum(votes.values()) > 10_000:
-            break
-    if doubtful and not any(votes.values()):
+    if votes:
+        return "comma" if votes["comma"] > votes["point"] else "point"
+    if doubtful:
         raise InputError(f"{doubtful} could be a fraction or thousands. Set data.decimal=point or data.decimal=comma")
-    return "comma" if votes["comma"] > votes["point"] else "point"
+    if example := next((cell for column, cell in dotted.items() if column in with_integers), None):
+        notes.append(f"read {example} as a fraction; if its point marks thousands, set data.decimal=comma")
+    return "point"

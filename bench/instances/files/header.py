@@ -1,0 +1,140 @@
+"""Where a text table's data begin, and what its columns are called."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from bench.config.data import DataOptions
+from bench.instances.files.text import MISSING, looks_numeric, to_number
+from solvers import InputError
+
+SAMPLE = 200
+DELIMITER_HINT = ". If its columns were not told apart, set data.delimiter"
+Row = tuple[int, list[str]]  # a line's number, and its cells
+
+
+class Layout(NamedTuple):
+    names: list[str]  # one for each column, empty where there is none
+    body: list[Row]
+
+
+def usual_width(rows: list[Row]) -> int:
+    return Counter(len(cells) for _, cells in rows[::-1]).most_common(1)[0][0]
+
+
+def numeric_columns(rows: list[Row], width: int) -> list[int]:
+    sample = [cells for _, cells in rows[-SAMPLE:] if len(cells) == width]
+    return [j for j in range(width) if 2 * sum(looks_numeric(cells[j]) for cells in sample) >= len(sample)]
+
+
+def find_layout(rows: list[Row], delimiter: str, quoted_rows: bool, options: DataOptions, notes: list[str]) -> Layout:
+    """`quoted_rows` says whether the rows of data begin with a quote."""
+    width = usual_width(rows)
+    if options.header is None:
+        first, numbered = _first_data_row(rows, width, options, notes)
+    else:
+        first, numbered = sum(n <= options.header for n, _ in rows), True
+    above, body = rows[:first], rows[first:]
+    if not body:
+        raise InputError("it has no rows of data below its header")
+    if not above:
+        if options.header:
+            raise InputError(f"data.header={options.header}, but that line is blank")
+        return Layout([""] * width, body)
+    line, names = above[-1][0], [" ".join(name.split()) for name in above[-1][1]]
+    if not numbered:
+        _require_plain_header(above, names, width, delimiter, options)
+        if width > 2 and sum(map(bool, names)) == 1 and names[0]:
+            notes.append(f"skipped {len(above)} title line(s)")
+            return Layout([""] * width, body)
+    counts = [cells[0] for _, cells in body[:2]] == ["1", "2"]
+    if len(names) == width - 1 and (quoted_rows or (counts and delimiter != "comma")):
+        names = ["", *names]  # R leaves its row names without a heading
+    if any(names[width:]) or any(any(cells[len(names) : width]) for _, cells in body):
+        hint = " If the commas are decimal marks, set data.delimiter=semicolon." if delimiter == "comma" else ""
+        raise InputError(
+            f"line {line} has {len(names)} names, but the rows have {width} columns.{hint} "
+            f"Mend it, or ignore it with {options.hint('skip', line)}"
+        )
+    if len(above) > 1:
+        notes.append(f"header on line {line}; skipped the {len(above) - 1} line(s) above it")
+    return Layout((names + [""] * width)[:width], body)
+
+
+def _require_plain_header(above: list[Row], names: list[str], width: int, delimiter: str, options: DataOptions) -> None:
+    line, earlier = above[-1][0], above[-2][1] if len(above) > 1 else []
+    named = [name for name in names if name]
+    two_headers = width > 1 and len(earlier) == width and all(earlier[1:]) and delimiter != "space"
+    all_missing = all(name.casefold() in MISSING for name in named)
+    partly_numbers = any(map(looks_numeric, named)) and names[0] and len(named) > 1
+    if two_headers or all_missing or partly_numbers or (len(earlier) == width and re.match(r"[-+.]?\d", named[-1])):
+        before = above[-2][0] if len(above) > 1 else 0
+        raise InputError(
+            f"line {line} could be the header, or a row with missing or bad values. If it is the header, set "
+            f"data.header={line}; if it is a row, data.header={before}; to ignore it, {options.hint('skip', line)}"
+        )
+
+
+def _first_data_row(rows: list[Row], width: int, options: DataOptions, notes: list[str]) -> tuple[int, bool]:
+    """Return its position, and whether the header above it is made of numbers."""
+    numeric = numeric_columns(rows, width)
+    for i, (line, cells) in enumerate(rows):
+        filled = [cell for cell in cells if cell]
+        is_full = len(cells) == width and 2 * sum(looks_numeric(cells[j]) for j in numeric) > len(numeric)
+        if not (is_full or (len(filled) > 1 and all(map(looks_numeric, filled)))):
+            continue
+        if i == 0 and cells == ["", *map(str, range(width - 1))]:  # as pandas writes it
+            return 1, True
+        has_header = i > 0 and len(rows[i - 1][1]) >= width - 1 and sum(map(bool, rows[i - 1][1])) >= width - 1
+        if not has_header and len(cells) == width and _labels_columns(cells, rows[i + 1 : i + SAMPLE], numeric):
+            if all(map(looks_numeric, cells)):
+                raise InputError(
+                    f"line {line} could be numbered columns or data. If it is the header, set data.header={line}; "
+                    f"if it is data, data.header={rows[i - 1][0] if i else 0}"
+                )
+            notes.append(f"took line {line} for the header, though it holds numbers; data.header=0 would fit it")
+            return i + 1, True
+        while i > 1 and (_lacks_only_numbers(rows[i - 1][1], width, numeric) or _is_flawed_row(rows[i - 2 : i], width)):
+            i -= 1
+        return i, False
+    raise InputError("found no rows of numbers" + DELIMITER_HINT)
+
+
+def _lacks_only_numbers(cells: list[str], width: int, numeric: list[int]) -> bool:
+    """A row such as "2024-01-01," has its label, and is no header."""
+    labels = [cell for j, cell in enumerate(cells) if j not in numeric]
+    missing = all(cells[j].casefold() in MISSING for j in numeric if j < len(cells))
+    return len(cells) == width and missing and any(re.search(r"\d", label) for label in labels)
+
+
+def _is_flawed_row(pair: list[Row], width: int) -> bool:
+    """Whether the second has a number and a bad value, right below what can only be a header."""
+    (_, above), (_, cells) = pair
+    is_header = len(above) == width and all(above) and not any(map(looks_numeric, above))
+    return is_header and len(cells) == width and any(map(looks_numeric, cells))
+
+
+def _labels_columns(cells: list[str], below: list[Row], numeric: list[int]) -> bool:
+    """Whether a row of numbers reads like years, wavelengths or positions, and unlike the rows below it."""
+
+    def value(cell: str) -> float:
+        return to_number(cell, "comma" if "," in cell else "point")
+
+    columns = [j for j in numeric if not np.isnan(value(cells[j]))]
+    first = np.array([value(cells[j]) for j in columns])
+    body = np.array([[value(row[j]) for j in columns] for _, row in below if len(row) == len(cells)])
+    if not columns or not len(body) or not len(body := body[np.isfinite(body).all(axis=1)]):
+        return False
+    steps = np.diff(first)
+    is_whole = all(cells[j].isdigit() for j in columns)
+    if is_whole and first.tolist() == list(range(len(cells))):
+        return len(cells) > 1 or bool((body % 1 != 0).all())
+    if not ((steps > 0).all() or (steps < 0).all()) or len(body) < 3:
+        return False
+    low, high = body.min(axis=0), body.max(axis=0)
+    is_apart = (np.maximum(low - first, first - high) > (2 if len(first) > 2 else 10) * (high - low)).mean() > 0.5
+    is_even = len(first) > 2 and np.ptp(steps) == 0 and bool(np.ptp(np.diff(body), axis=1).all())
+    is_alone_in_being_whole = is_whole and (body % 1 != 0).mean() > 0.5
+    return bool((is_apart and (len(first) > 2 or is_whole)) or (is_even and is_alone_in_being_whole))

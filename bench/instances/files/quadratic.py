@@ -1,0 +1,76 @@
+"""A QP from named arrays, as OSQP, qpsolvers, CVXOPT or MATLAB's quadprog name them."""
+
+import re
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from bench.config.data import DataOptions
+from solvers import InputError
+from solvers.arrays import Array, as_bounds, as_sparse, as_vector
+
+_CONSTRAINT = re.compile(
+    r"(?i)(x?_?(lb|ub|lo|up|lower|upper|min|max)(_?\w)?|[a-h]_?(in)?eq|[a-h]_ub|[bcrx]_?[lu]|[bhlu])"
+)
+
+
+def qp_arguments(arrays: dict[str, Any], options: DataOptions, notes: list[str]) -> tuple[dict[str, Any], list[str]]:
+    """Return the arguments of `QP`, and the names that were not used. What may be a constraint is never left out."""
+    left = dict(arrays)
+
+    def take(*names: str) -> Any:
+        return next((left.pop(name) for name in names if name in left), None)
+
+    is_quadprog = any(name in left for name in ("H", "f", "Aeq", "beq"))
+    P, q, r = take("P", "H", "Q"), take("q", "f", "c"), take("r")
+    if q is None:
+        raise InputError(f"a QP needs the array q, but it has only {', '.join(map(repr, arrays)) or 'empty ones'}")
+    n = as_vector("q", q).size
+    blocks: list[tuple[Any, Array, Array]] = []
+
+    def add(name: str, matrix: Any, lower: Any, upper: Any) -> None:
+        if matrix is None and lower is None and upper is None:
+            return
+        if matrix is None or (lower is None and upper is None and name != "x"):
+            raise InputError(f"the constraint {name} lacks its {'matrix' if matrix is None else 'right-hand side'}")
+        rows = as_sparse(name, matrix)
+        if rows.shape[1] != n:
+            raise InputError(f"q has {n} entries, but the matrix of {name} has shape {rows.shape}")
+        blocks.append((rows, *as_bounds(lower, upper, rows.shape[0], f"the matrix of {name} has {rows.shape[0]} rows")))
+
+    A, b, lower, upper = take("A"), take("b"), take("l", "lower"), take("u", "upper")
+    if b is None:
+        add("l ≤ Ax ≤ u", sp.eye_array(n) if A is None and not (lower is upper is None) else A, lower, upper)
+    elif lower is None and upper is None:
+        add("Ax ≤ b" if is_quadprog else "Ax = b", A, None if is_quadprog else b, b)
+        notes.append(
+            "read A and b as Ax ≤ b, as quadprog does" if is_quadprog else "read A and b as Ax = b, as qpsolvers does"
+        )
+    else:
+        raise InputError(
+            f"A has both b and l or u for its right-hand side. Leave one out, as with {options.hint('drop', 'b')}"
+        )
+    add("Gx ≤ h", take("G"), None, take("h"))
+    equal = take("beq", "b_eq")
+    add("Aeq·x = beq", take("Aeq", "A_eq"), equal, equal)
+    add("A_ub·x ≤ b_ub", take("A_ub"), None, take("b_ub"))
+    lb, ub = take("lb"), take("ub")
+    if lb is not None or ub is not None:
+        add("x", sp.eye_array(n), lb, ub)
+    for name, value in left.items():
+        shape = np.shape(value)
+        if _CONSTRAINT.fullmatch(name) or (len(shape) == 2 and shape[1] == n and shape[0] > 1 and n > 1):
+            raise InputError(
+                f"{name!r} may be part of a constraint, but has no known name: use A with l and u, G with h, A with b, "
+                f"or lb and ub. If it is not, set {options.hint('drop', name)}"
+            )
+    arguments = {"P": P, "q": q, "r": 0.0 if r is None else r}
+    if blocks:
+        matrices, lowers, uppers = zip(*blocks, strict=True)
+        arguments |= {
+            "A": sp.vstack(matrices, format="csc"),
+            "lower": np.concatenate(lowers),
+            "upper": np.concatenate(uppers),
+        }
+    return arguments, list(left)
