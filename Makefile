@@ -4,10 +4,13 @@ READY := .venv/.installed
 # The folder that `make report` reads, and the one that holds the files of `make real`.
 RESULTS ?= results/league
 DATA ?=
+# A folder that holds the public test sets. Without it, they are downloaded.
+TESTSETS ?=
+AT_HAND := $(if $(TESTSETS),--folder "$(TESTSETS)")
 # Further keys for a suite, such as ARGS="workers=1 cache=false".
 ARGS ?=
 
-.PHONY: tables figures test lint league league-paper claims real report speed docs setup
+.PHONY: tables figures test lint league league-paper claims real testsets ablation report speed docs setup
 
 tables: $(READY)
 	$(PY) -m bench suite=paper $(ARGS)
@@ -37,14 +40,23 @@ claims: $(READY)
 	$(PY) -m bench.claims
 
 # docs/real-problems.md says where DATA's files come from.
+REAL = $(PY) -m bench time_limit=15 $(ARGS)
 real: $(READY)
 	@test -d "$(DATA)" || { echo "error: set DATA to the folder of test problems" >&2; exit 2; }
-	$(PY) -m bench problem=qp_general data.path="$(DATA)/maros_meszaros" out=results/real/qp
-	$(PY) -m bench problem=sdp data.path="$(DATA)/sdplib" out=results/real/sdp
-	$(PY) -m bench problem=lad data.path="$(DATA)/regression/[aew]*" out=results/real/lad
-	$(PY) -m bench problem=lad data.path="$(DATA)/regression/stackloss.csv" data.target=STACKLOSS out=results/real/stackloss
-	$(PY) -m bench problem=lad data.path="$(DATA)/regression/longley.csv" data.target=TOTEMP out=results/real/longley
-	$(PY) -m bench problem=tv data.path="$(DATA)/signals/nile.csv" problem.alpha=500 out=results/real/nile
+	$(REAL) problem=qp_general data.path="$(DATA)/maros_meszaros" out=results/real/qp
+	$(REAL) problem=sdp data.path="$(DATA)/sdplib" out=results/real/sdp
+	$(REAL) problem=lad data.path="$(DATA)/regression/[aew]*" out=results/real/lad
+	$(REAL) problem=lad data.path="$(DATA)/regression/stackloss.csv" data.target=STACKLOSS out=results/real/stackloss
+	$(REAL) problem=lad data.path="$(DATA)/regression/longley.csv" data.target=TOTEMP out=results/real/longley
+	$(REAL) problem=tv data.path="$(DATA)/signals/nile.csv" problem.alpha=500 out=results/real/nile
+
+testsets: $(READY)
+	$(PY) -m bench.testsets $(AT_HAND) $(ARGS)
+	$(PY) -m bench.figures results/testsets figures/testsets
+	$(PY) -m bench.pages
+
+ablation: $(READY)
+	$(PY) -m bench.testsets --ablate $(AT_HAND) $(ARGS)
 
 report: $(READY)
 	$(PY) -m bench.report "$(RESULTS)"

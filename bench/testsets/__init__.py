@@ -1,0 +1,1 @@
+"""The league on public test problems, against real solvers: python -m bench.testsets."""

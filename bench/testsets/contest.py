@@ -1,0 +1,132 @@
+"""One job for each entrant and problem, and the table of what the judge made of them."""
+
+import importlib
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from bench.config.data import DataOptions
+from bench.instances.dataset import load
+from bench.runs.digests import files_digest
+from bench.runs.job import Job, timed
+from bench.runs.outcomes import Failure
+from bench.runs.plan import Entry
+from bench.testsets import entrants
+from bench.testsets.entrants import SOLVERS, Data
+from bench.testsets.judge import judge
+from bench.testsets.manifest import Listing
+from solvers import QP, SDP
+from solvers.problems.qp import INFINITY
+
+REPEATS, WORTH_REPEATING = 10, 0.1  # the least of so many runs, while together they take less than this many seconds
+
+
+@dataclass(frozen=True)
+class Entrant:
+    name: str
+    division: str  # "solver" or "rule"
+    seconds: float  # its limit
+    version: str = ""  # of a real solver
+    entry: Entry | None = None  # of one of our policies
+
+
+@dataclass(frozen=True)
+class PublicProblem:
+    listing: Listing
+    data: Data
+    digest: str
+
+    @staticmethod
+    def read(folder: Path, listing: Listing) -> "PublicProblem":
+        is_sdp = ".dat-s" in listing.path
+        dataset = load(folder / listing.path, SDP if is_sdp else QP, DataOptions(), {})
+        return PublicProblem(listing, dataset.arguments if is_sdp else _sparse(dataset.arguments), dataset.digest)
+
+
+def _sparse(arguments: dict[str, Any]) -> Data:
+    q = np.ravel(arguments["q"]).astype(float)
+    P = sp.csc_array((q.size, q.size) if arguments["P"] is None else arguments["P"], dtype=float)
+    lower, upper = (
+        np.where(np.abs(v) < INFINITY, v, np.copysign(np.inf, v)) for v in (arguments["lower"], arguments["upper"])
+    )
+    A = sp.csc_array(arguments["A"])
+    A.eliminate_zeros()
+    return {"P": P, "q": q, "A": A, "lower": lower, "upper": upper, "r": float(np.ravel(arguments["r"])[0])}
+
+
+@dataclass(frozen=True)
+class Entered:
+    status: str
+    verdict: str
+    seconds: float
+    iterations: int
+    factorisations: int | None
+    objective: float | None
+    breach: float | None
+
+
+@cache
+def _own_digest() -> str:
+    return files_digest(Path(__file__).parent)
+
+
+@dataclass(frozen=True)
+class Enter(Job[Entered]):
+    result_type = Entered
+    problem: PublicProblem
+    entrant: Entrant
+
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        entrant, entry = self.entrant, self.entrant.entry
+        who = (entry.fingerprint, entry.accelerated) if entry else (entrant.name, entrant.version)
+        return _own_digest(), self.problem.digest, self.problem.listing.optimum, who, entrant.seconds, entrant.division
+
+    @property
+    def cost(self) -> float:
+        return 0.0  # in the order given, so that the entrants meet each problem at nearly the same time
+
+    @property
+    def time_limit(self) -> float:
+        return self.entrant.seconds
+
+    def is_final(self, outcome: Entered | Failure) -> bool:
+        return outcome.status != "failed"  # running out of time is a result here
+
+    def prepare(self) -> None:
+        importlib.import_module("qdldl" if self.entrant.entry else SOLVERS[self.entrant.name].package)
+
+    def run(self) -> Entered:
+        entry, data = self.entrant.entry, self.problem.data
+        prepare = (
+            partial(entrants.ours, policy=entry.policy, accelerate=entry.accelerated)
+            if entry
+            else SOLVERS[self.entrant.name].prepare
+        )
+        attempt = prepare(data, self.entrant.seconds)
+        claim, seconds = timed(attempt)
+        for _ in range(min(REPEATS - 1, int(WORTH_REPEATING / seconds))):
+            seconds = min(seconds, timed(attempt)[1])
+        judgement = judge(data, self.problem.listing.optimum, claim.status, claim.x)
+        # A false claim stays false however late it comes.
+        is_late = seconds > self.entrant.seconds and judgement.verdict != "false" and claim.status != "time_limit"
+        status, verdict = ("time_limit", "unsolved") if is_late else (claim.status, judgement.verdict)
+        return Entered(status, verdict, seconds, claim.iterations, claim.factorisations, *judgement[1:])
+
+
+def as_frame(jobs: list[Enter], outcomes: list[Entered | Failure]) -> pd.DataFrame:
+    rows = []
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        listing, entrant = job.problem.listing, job.entrant
+        row = {"instance": listing.path, "set": listing.set_name, "optimum": listing.optimum}
+        row |= {"entrant": entrant.name, "division": entrant.division, "version": entrant.version}
+        blank = dict.fromkeys([*Entered.__annotations__, "message"]) | {"verdict": "unsolved"}
+        measured = {name: getattr(outcome, name, default) for name, default in blank.items()}
+        rows.append(row | {"time_limit": entrant.seconds} | measured)
+    reals = dict.fromkeys(("seconds", "objective", "breach"), "float64")
+    return pd.DataFrame(rows).astype({"iterations": "Int64", "factorisations": "Int64", "message": "str"} | reals)

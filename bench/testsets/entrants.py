@@ -1,0 +1,190 @@
+"""The solvers. Each is handed the data in its own form, untimed, and returns a function that sets up and solves."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from solvers import QP, SDP, Policy, solve
+from solvers.arrays import Array, NotApplicable
+
+Data = Mapping[str, Any]  # the arguments of `QP`, with sparse matrices and true infinities, or those of `SDP`
+TOLERANCE = 1e-6  # for those whose default is ADMM's usual loose one
+MOST_ITERATIONS = 10**8  # time is the only limit
+
+
+class Claim(NamedTuple):
+    status: str
+    x: Array
+    iterations: int
+    factorisations: int | None = None  # where the solver says
+
+
+Attempt = Callable[[], Claim]
+
+
+def ours(data: Data, seconds: float, policy: Policy, accelerate: bool) -> Attempt:
+    def attempt() -> Claim:
+        problem = (SDP if "F" in data else QP)(**data)
+        result = solve(problem, policy, accelerate=accelerate, max_iter=MOST_ITERATIONS, time_limit=seconds)
+        refactorises = problem.refactorises or result.diagonal
+        return Claim(
+            str(result.status), result.x, result.iterations, 1 + (result.refactorisations if refactorises else 0)
+        )
+
+    return attempt
+
+
+def _quadratic(data: Data) -> tuple[Any, Array, Any, Array, Array]:
+    """P's upper triangle, q, and the rows that bound anything."""
+    if "F" in data:
+        raise NotApplicable("it does not solve SDPs")
+    bounded = np.isfinite(data["lower"]) | np.isfinite(data["upper"])
+    A = sp.csc_matrix(sp.csr_array(data["A"])[bounded])
+    return sp.csc_matrix(sp.triu(data["P"])), data["q"], A, data["lower"][bounded], data["upper"][bounded]
+
+
+def osqp(data: Data, seconds: float) -> Attempt:
+    import osqp
+
+    arrays = _quadratic(data)
+    names = {"solved": "converged", "primal infeasible": "infeasible", "dual infeasible": "unbounded"}
+    limits = {"max_iter": MOST_ITERATIONS, "time_limit": seconds}
+
+    def attempt() -> Claim:
+        solver = osqp.OSQP(algebra="builtin")
+        solver.setup(*arrays, eps_abs=TOLERANCE, eps_rel=TOLERANCE, verbose=False, **limits)
+        result = solver.solve(raise_error=False)
+        return Claim(names.get(result.info.status, "stopped"), result.x, result.info.iter, 1 + result.info.rho_updates)
+
+    return attempt
+
+
+def superadmm(data: Data, seconds: float) -> Attempt:
+    from superADMM import superADMM
+
+    _, q, A, lower, upper = _quadratic(data)
+    P = sp.csc_matrix(data["P"])
+    options = {
+        "verbose": 0,
+        "maxIter": MOST_ITERATIONS,
+        "timeLimit": seconds,
+        "eps_abs": TOLERANCE,
+        "eps_rel": TOLERANCE,
+    }
+
+    def attempt() -> Claim:
+        x, _, flag, info = superADMM(P, q, A, lower, upper, options=options)
+        return Claim({1: "converged", -2: "infeasible or unbounded"}.get(flag, "stopped"), x, info["nIter"] + 1)
+
+    return attempt
+
+
+def piqp(data: Data, seconds: float) -> Attempt:
+    import piqp
+
+    P, q, columns, lower, upper = _quadratic(data)
+    A = sp.csr_matrix(columns)
+    is_bound = np.diff(A.indptr) == 1
+    is_bound[is_bound] = A.data[A.indptr[:-1][is_bound]] == 1
+    x_lower, x_upper = np.full(len(q), -np.inf), np.full(len(q), np.inf)
+    np.maximum.at(x_lower, A.indices[A.indptr[:-1][is_bound]], lower[is_bound])
+    np.minimum.at(x_upper, A.indices[A.indptr[:-1][is_bound]], upper[is_bound])
+    equal, unequal = ~is_bound & (lower == upper), ~is_bound & (lower != upper)
+    arrays = P, q, A[equal].tocsc(), lower[equal], A[unequal].tocsc(), lower[unequal], upper[unequal], x_lower, x_upper
+    names = {"PIQP_SOLVED": "converged", "PIQP_PRIMAL_INFEASIBLE": "infeasible", "PIQP_DUAL_INFEASIBLE": "unbounded"}
+
+    def attempt() -> Claim:
+        solver = piqp.SparseSolver()
+        solver.setup(*arrays)
+        status = names.get(solver.solve().name, "stopped")
+        return Claim(status, solver.result.x.copy(), solver.result.info.iter, 1 + solver.result.info.iter)
+
+    return attempt
+
+
+class _Cones(NamedTuple):
+    """b − Ax lies in: zero, then the non-negative numbers, then PSD blocks as scaled triangles."""
+
+    P: Any
+    q: Array
+    A: Any
+    b: Array
+    zero: int
+    nonnegative: int
+    orders: list[int]
+
+
+def _cones(data: Data, triangle: Callable[[int], tuple[Array, Array]]) -> _Cones:
+    if "F" not in data:
+        P, q, columns, lower, upper = _quadratic(data)
+        A, equal = sp.csr_matrix(columns), lower == upper
+        above, below = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
+        b = np.concatenate([upper[equal], upper[above], -lower[below]])
+        rows = sp.vstack([A[equal], A[above], -A[below]], "csc")
+        return _Cones(P, q, rows, b, int(equal.sum()), int(above.sum() + below.sum()), [])
+    blocks = [int(order) for order in data["blocks"]]
+    corners, size = np.cumsum([0, *np.abs(blocks)]), int(np.abs(blocks).sum())
+    scalars = [
+        corner + np.tile(np.arange(abs(n)), (2, 1)) for corner, n in zip(corners, blocks, strict=False) if n <= 1
+    ]
+    matrices = [corner + np.array(triangle(n)) for corner, n in zip(corners, blocks, strict=False) if n > 1]
+    i, j = np.hstack(scalars + matrices)
+    flat = sp.vstack([sp.coo_array(matrix).reshape(1, -1) for matrix in data["F"]], "csc")[:, i * size + j]
+    stacked = sp.csc_matrix(-sp.diags_array(np.where(i == j, 1.0, np.sqrt(2))) @ flat.T)
+    n, counted = len(data["c"]), sum(part.shape[1] for part in scalars)
+    orders = [order for order in blocks if order > 1]
+    return _Cones(sp.csc_matrix((n, n)), data["c"], stacked[:, 1:], stacked[:, 0].toarray().ravel(), 0, counted, orders)
+
+
+def scs(data: Data, seconds: float) -> Attempt:
+    import scs
+
+    form = _cones(data, np.triu_indices)
+    arrays, cones = (
+        {"P": form.P, "A": form.A, "b": form.b, "c": form.q},
+        {"z": form.zero, "l": form.nonnegative, "s": form.orders},
+    )
+    limits = {"max_iters": MOST_ITERATIONS, "time_limit_secs": seconds}
+    names = {"solved": "converged", "infeasible": "infeasible", "unbounded": "unbounded"}
+
+    def attempt() -> Claim:
+        result = scs.SCS(arrays, cones, eps_abs=TOLERANCE, eps_rel=TOLERANCE, verbose=False, **limits).solve()
+        info = result["info"]
+        return Claim(names.get(info["status"], "stopped"), result["x"], info["iter"], 1 + info["scale_updates"])
+
+    return attempt
+
+
+def clarabel(data: Data, seconds: float) -> Attempt:
+    import clarabel
+
+    form = _cones(data, np.tril_indices)
+    cones = [clarabel.ZeroConeT(form.zero), clarabel.NonnegativeConeT(form.nonnegative)]
+    cones += [clarabel.PSDTriangleConeT(order) for order in form.orders]
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.time_limit, settings.max_threads = False, seconds, 1
+    names = {"Solved": "converged", "PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
+
+    def attempt() -> Claim:
+        result = clarabel.DefaultSolver(form.P, form.q, form.A, form.b, cones, settings).solve()
+        return Claim(
+            names.get(str(result.status), "stopped"), np.array(result.x), result.iterations, 1 + result.iterations
+        )
+
+    return attempt
+
+
+class Solver(NamedTuple):
+    package: str
+    prepare: Callable[[Data, float], Attempt]
+
+
+SOLVERS = {
+    "OSQP": Solver("osqp", osqp),
+    "SCS": Solver("scs", scs),
+    "SuperADMM": Solver("superADMM", superadmm),
+    "Clarabel": Solver("clarabel", clarabel),
+    "PIQP": Solver("piqp", piqp),
+}

@@ -1,0 +1,76 @@
+"""The public problems: where each comes from, what its answer is, and how it gets here."""
+
+import csv
+import hashlib
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+from solvers import InputError
+
+OURS = Path(__file__).with_name("manifest.csv")
+SOURCE = "https://raw.githubusercontent.com"
+TIMEOUT = 30  # seconds
+
+
+@dataclass(frozen=True)
+class Listing:
+    path: str  # its set's folder, and its name
+    optimum: str  # with its published digits; or "infeasible", "unbounded", or both joined by "or"
+    sha256: str = ""
+    repository: str = ""
+    commit: str = ""
+    location: str = ""
+
+    @property
+    def set_name(self) -> str:
+        return self.path.partition("/")[0]
+
+
+def read_manifest(path: Path = OURS) -> list[Listing]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    if not rows or not {"path", "optimum"} <= rows[0].keys():
+        raise InputError(f"{path} must have the columns path and optimum")
+    return [Listing(**{key: row[key] for key in Listing.__annotations__ if key in row}) for row in rows]
+
+
+def at_hand(folder: Path, notes: list[str]) -> list[Listing]:
+    """The files of our manifest that are in this folder, and any further ones that its own manifest.csv lists."""
+    if not folder.is_dir():
+        raise InputError(f"there is no folder {folder} of test sets")
+    theirs = read_manifest(folder / "manifest.csv") if (folder / "manifest.csv").is_file() else []
+    ours = read_manifest()
+    known = {listing.path: listing for listing in [*theirs, *ours]}
+    found = [listing for listing in known.values() if (folder / listing.path).is_file()]
+    if not found:
+        raise InputError(f"{folder} holds none of the test problems; it should have folders such as maros_meszaros")
+    for listing in found:
+        if listing.sha256 and hashlib.sha256((folder / listing.path).read_bytes()).hexdigest() != listing.sha256:
+            raise InputError(f"{folder / listing.path} is not the published file: its checksum differs")
+    if absent := len({listing.path for listing in ours} - {listing.path for listing in found}):
+        notes.append(f"{absent} of the manifest's {len(ours)} problems were not in the folder given.")
+    return found
+
+
+def download(listings: list[Listing], folder: Path, source: str = SOURCE) -> None:
+    """Fetch what `folder` lacks, or holds with a wrong checksum."""
+    import pooch
+    import requests
+
+    pooch.get_logger().setLevel(logging.ERROR)
+    for listing in listings:
+        url, place = f"{source}/{listing.repository}/{listing.commit}/{listing.location}", folder / listing.path
+        try:
+            downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
+            pooch.retrieve(url, f"sha256:{listing.sha256}", place.name, place.parent, downloader=downloader)
+        except requests.HTTPError as error:
+            raise InputError(f"cannot download {url}: {str(error).partition(' for url')[0]}") from None
+        except (requests.ConnectionError, requests.Timeout):
+            raise InputError(
+                f"cannot reach {source}. Check the network, or use files at hand with TESTSETS=folder"
+            ) from None
+        except requests.RequestException:
+            raise InputError(f"the download of {url} broke off. Run again to resume") from None
+        except ValueError:
+            raise InputError(f"{url} has the wrong checksum, so it was not kept") from None

@@ -1,0 +1,143 @@
+"""The contest on public problems: the download, the judge, and the entrants."""
+
+import hashlib
+import http.server
+import os
+import socket
+import threading
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from helpers import ROOT
+
+from bench.testsets import command as testsets
+from bench.testsets import entrants, manifest
+from bench.testsets.judge import judge
+from solvers import InputError
+
+CONTENT = b"a problem" * 100
+# Minimise ½‖x‖² − 2x₁ − 2x₂ subject to x₁ + x₂ ≤ 2 and x ≥ 0: the optimum is −3, at (1, 1).
+QP = {"P": np.eye(2), "q": np.array([-2.0, -2]), "A": np.array([[1.0, 1], [1, 0], [0, 1]])}
+QP |= {"lower": np.array([-np.inf, 0, 0]), "upper": np.array([2, np.inf, np.inf])}
+# Minimise x subject to [[x, 1], [1, x]] ⪰ 0 and x ≥ 0.5: the optimum is 1.
+SDPA = "1\n2\n2 -1\n1\n0 1 1 2 -1\n0 2 1 1 0.5\n1 1 1 1 1\n1 1 2 2 1\n1 2 1 1 1\n"
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    asked = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            name = self.path.rpartition("/")[2]
+            self.send_response(404 if name == "absent" else 200)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write({"broken": CONTENT[:100], "altered": CONTENT.upper()}.get(name, CONTENT))
+
+        def log_message(self, *_):
+            pass
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as running:
+        threading.Thread(target=running.serve_forever, args=(0.01,)).start()
+        yield f"http://127.0.0.1:{running.server_port}", asked
+        running.shutdown()
+
+
+def listing(name):
+    return manifest.Listing(f"set/{name}", "0", hashlib.sha256(CONTENT).hexdigest(), "owner/name", "abc", name)
+
+
+def test_a_file_is_downloaded_once_and_again_if_it_is_damaged(server, tmp_path):
+    source, asked = server
+    for _ in range(2):
+        manifest.download([listing("good")], tmp_path, source)
+    assert asked == ["/owner/name/abc/good"]
+    (tmp_path / "set/good").write_text("damaged")
+    manifest.download([listing("good")], tmp_path, source)
+    assert (tmp_path / "set/good").read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("altered", "wrong checksum"), ("broken", "broke off"), ("absent", "404")]
+)
+def test_a_bad_download_is_named_and_not_kept(server, tmp_path, name, message):
+    with pytest.raises(InputError, match=message):
+        manifest.download([listing(name)], tmp_path, server[0])
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_no_network_is_one_clear_error(command, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        run = command(testsets.main, "--source", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+    assert (run.code, run.err.count("\n"), "TESTSETS=folder" in run.err) == (2, 1, True)
+
+
+@pytest.mark.parametrize(
+    ("optimum", "claim", "x", "verdict", "breach"),
+    [
+        ("-3", "converged", [1, 1], "solved", 0),
+        ("-3", "converged", [1.5, 1.5], "false", 1 / 3),
+        ("-3", "converged", [1, 0.999], "false", 0),
+        ("-3", "converged", [1, np.nan], "false", None),
+        ("-3", "time_limit", [1, 1], "unsolved", None),
+        ("-3", "infeasible", [0, 0], "false", None),
+        ("infeasible", "infeasible", [0, 0], "solved", None),
+        ("infeasible", "unbounded", [0, 0], "false", None),
+        ("infeasible", "converged", [1, 1], "false", 0),
+    ],
+)
+def test_the_judge_recomputes_each_claim(optimum, claim, x, verdict, breach):
+    judgement = judge(QP | {"r": 0.0}, optimum, claim, np.array(x))
+    assert (judgement.verdict, judgement.breach) == (verdict, pytest.approx(breach))
+
+
+def test_the_judge_measures_a_breach_of_the_psd_cone():
+    data = {"c": np.ones(1), "F": [sp.coo_array([[0.0, -1], [-1, 0]]), sp.eye_array(2)]}
+    assert judge(data, "1.0000", "converged", np.array([0.75])) == ("false", 0.75, pytest.approx(0.25))
+
+
+@pytest.fixture
+def contest(command):
+    Path("sets/mine").mkdir(parents=True)
+    for name, arrays in {"qp": QP, "none": QP | {"lower": np.array([-np.inf, 2, 2])}}.items():
+        np.savez(f"sets/mine/{name}.npz", **arrays)
+    Path("sets/mine/sdp.dat-s").write_text(SDPA)
+    optima = "path,optimum\nmine/qp.npz,-3\nmine/none.npz,infeasible\nmine/sdp.dat-s,1.00000\n"
+    Path("sets/manifest.csv").write_text(optima)
+
+    def run(*arguments):
+        printed = command(testsets.main, "--folder", "sets", "workers=1", "out=o", "suite.accelerated=[]", *arguments)
+        return printed, pd.read_parquet("o/runs.parquet")
+
+    return run
+
+
+def test_every_solver_and_a_users_rule_are_judged_and_a_second_run_resumes(contest):
+    keys = ["suite.policies=[auto_metric]", f"policy._target_={ROOT}/examples/my_rule.py:MyRule"]
+    printed, runs = contest(*keys)
+    assert (printed.code, Path("o/report.html").exists()) == (0, True)
+    assert set(runs.entrant) >= {"solve", "auto_metric", "MyRule", *entrants.SOLVERS}
+    assert set(runs.query("instance == 'mine/qp.npz'").verdict) == {"solved"}
+    assert set(runs.query("instance == 'mine/sdp.dat-s' and verdict == 'solved'").entrant) >= {
+        "solve",
+        "SCS",
+        "Clarabel",
+    }
+    assert "false" not in set(runs.verdict)
+    assert contest(*keys)[1].equals(runs)
+
+
+def test_a_solver_that_is_absent_is_a_note_and_one_that_crashes_is_a_row(contest, monkeypatch):
+    monkeypatch.setitem(entrants.SOLVERS, "PIQP", entrants.Solver("not-installed", entrants.piqp))
+    monkeypatch.setitem(entrants.SOLVERS, "OSQP", entrants.Solver("osqp", lambda *_: os._exit(11)))
+    printed, runs = contest("--only", "qp", "suite.policies=[auto]", "--solver", "OSQP", "--solver", "PIQP")
+    assert (printed.code, "PIQP is left out" in printed.out) == (0, True)
+    assert runs.set_index("entrant").status.to_dict() == {"solve": "converged", "OSQP": "failed", "auto": "converged"}
