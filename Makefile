@@ -40,7 +40,7 @@ claims: $(READY)
 	$(PY) -m bench.claims
 
 # docs/real-problems.md says where DATA's files come from.
-REAL = $(PY) -m bench time_limit=15 $(ARGS)
+REAL = $(PY) -m bench time_limit=20 $(ARGS)
 real: $(READY)
 	@test -d "$(DATA)" || { echo "error: set DATA to the folder of test problems" >&2; exit 2; }
 	$(REAL) problem=qp_general data.path="$(DATA)/maros_meszaros" out=results/real/qp

@@ -12,7 +12,7 @@ dependencies:
       - cvxpy>=1.9.2
       - filelock>=3.13
       - h5py>=3.12
-      - highspy>=1.11
+      - highspy>=1.14
       - hydra-core>=1.3.2,<1.4
       - jinja2>=3.1
       - joblib>=1.5
@@ -26,7 +26,7 @@ dependencies:
       - psutil>=5.9
       - pyarrow>=17
       - pyyaml>=6.0
-      - qdldl>=0.1.7
+      - qdldl>=0.1.7.post5
       - requests>=2.32
       - rich>=13
       - scipy>=1.15

@@ -1,5 +1,7 @@
 """Dolan and Moré's performance profiles."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -45,7 +47,7 @@ def profiles_figure(runs: pd.DataFrame) -> Figure | None:
         own = scores[scores.division == division]
         marked = own.assign(variant=own.variant.mask(own.oracle, own.variant + " (oracle)"))
         _draw(panel, performance_ratios(marked), WIDEST_IN_ITERATIONS, 2)
-        panel.set(title=DIVISIONS[division], xlabel="within this factor of the fewest iterations")
+        panel.set(title=textwrap.fill(DIVISIONS[division], 26), xlabel="times the fewest iterations")
     axes[0].set_ylabel("fraction of instances solved")
     shared_legend(figure)
     return figure
@@ -61,6 +63,6 @@ def time_profiles_figure(runs: pd.DataFrame) -> Figure | None:
     for panel, (name, own) in zip(axes, scores.groupby("set", sort=False), strict=True):
         _draw(panel, performance_ratios(own, "entrant", "seconds"), WIDEST_IN_TIME, 10)
         panel.set(title=literal(contest.SETS.get(str(name), str(name))), ylabel="fraction solved")
-        panel.set_xlabel("within this factor of the least time")
+        panel.set_xlabel("times the least time")
     shared_legend(figure)
     return figure

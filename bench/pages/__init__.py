@@ -54,7 +54,7 @@ def _headline(leagues: dict[str, pd.DataFrame]) -> Table:
 
 def _verdict(leagues: dict[str, pd.DataFrame], agreement: Agreement, real: pd.DataFrame, seeds: pd.DataFrame) -> str:
     def theo(runs: pd.DataFrame) -> float:
-        own = with_ratios(runs).query("policy == 'theo' and status == 'converged'")
+        own = with_ratios(runs).query("policy == 'theo' and status in ('converged', 'iteration_limit')")
         return geometric_mean(own.ratio.dropna())
 
     unstable = (agreement.cells.kind == "unstable").sum()
@@ -64,7 +64,8 @@ def _verdict(leagues: dict[str, pd.DataFrame], agreement: Agreement, real: pd.Da
         "- **Its rule is near the best only on its own problems.** It takes "
         f"{theo(leagues['league_paper']):.1f} times the "
         f"iterations of the best fixed γ on its own rows, {theo(seeds):.1f} times on fresh seeds, and "
-        f"{theo(real):.1f} times on real problems.\n"
+        f"{theo(real):.1f} times on [real problems](docs/real-problems.md), "
+        "if a run that reached the limit is counted at the limit.\n"
     )
 
 

@@ -27,6 +27,7 @@ RULE_SECONDS = 0.5
 # What each of auto_metric's constants is worth: the values that --ablate tries in its place.
 ABLATIONS = {
     "factor": (1, 5, 50),
+    "opening": (10**9,),
     "limit": (1e3,),
     "stride": (1,),
     "boost": (1,),

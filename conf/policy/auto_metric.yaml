@@ -3,6 +3,7 @@ name: auto_metric
 _target_: solvers.policies.auto_metric.AutoMetric
 gamma: 1.0 # the first, in units of the data's own scale
 factor: 15.0 # by which a weight moves
+opening: 12 # changes, after which a weight moves by the root of the factor
 limit: 1.0e+6 # on the weights, each way
 stride: 3.0 # the most that γ moves at once
 boost: 1.0e+6 # the most that γ is raised because λ travels further than z

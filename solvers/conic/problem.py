@@ -186,6 +186,10 @@ class Conic(Problem):
     def linear_term(self) -> Array:
         return self._vectors.q
 
+    def gradient(self, x: Array) -> Array:
+        """Px + q in the equilibrated copy, for one lane."""
+        return self._matrices.P.times(x[None])[0] + self._vectors.q
+
     def extent(self, x: Array) -> float:
         return blas.dasum(x)
 

@@ -31,6 +31,7 @@ class AutoMetric(Adapting):
 
     name = "auto_metric"
     factor: float = 15.0  # by which a weight moves
+    opening: int = 12  # changes, after which it moves by the root of that, lest the active set chatter
     limit: float = 1e6  # on the weights, each way
     stride: float = 3.0  # the most that γ moves at once
     boost: float = 1e6  # the most that γ is raised because λ travels further than z
@@ -78,7 +79,8 @@ class AutoMetric(Adapting):
             self._fallback = Handover(Auto(), self._context, it, self._gamma)
             return self._fallback.first
         self._move_gamma(it)
-        how = Reweighting(self._gamma, self.factor, self.limit)
+        is_late = self._made > self.opening and self.problem.metric_period == 1  # a cone's weights do not chatter
+        how = Reweighting(self._gamma, math.sqrt(self.factor) if is_late else self.factor, self.limit)
         self._weights = self.problem.reweighted(self._weights, it.z, it.dual, how)
         return self._weights.scaled(self._gamma)
 

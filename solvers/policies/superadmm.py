@@ -15,8 +15,7 @@ from solvers.policy import Context, Iterate
 class SuperADMM(Adapting):
     """Multiply γᵢ by α where constraint i is active, and divide it elsewhere, within 1/bound and bound.
 
-    The bound shrinks by τ whenever the x-step's error is as large as a residual. Its authors measure that error;
-    here it is estimated as rounding times the largest γᵢ.
+    The bound shrinks by τ whenever the x-step's error is as large as a residual.
     """
 
     name = "superadmm"
@@ -28,16 +27,26 @@ class SuperADMM(Adapting):
         problem, self._bound = context.problem, self.bound
         if isinstance(problem, Conic) and not all(part.polyhedral for part in problem.sets):
             raise NotApplicable("policy superadmm needs a constraint for each row, which a cone is not")
-        # A conic problem's last rows are its proximal term, which their rule leaves alone too.
-        self._rows = problem.size - problem.x_size if isinstance(problem, Conic) else problem.size
-        return np.full(problem.size, super().start(context))
+        self._rows, self._unit = problem.size, np.ones(problem.size)
+        if isinstance(problem, Conic):
+            # Their rule leaves the proximal term alone, and has no extra weight on equalities.
+            self._rows = problem.size - problem.x_size
+            self._unit[: self._rows] = problem.natural_weights[: self._rows]
+        return super().start(context) * self._unit
 
     def update(self, it: Iterate) -> Any:
-        error = EPS * np.abs(it.gamma * (it.ax + self.problem.offset)).max()
-        if error >= min(np.abs(it.primal_residual).max(), np.abs(it.dual_residual).max()):
+        error, dual_residual = self._error_and_dual_residual(it)
+        if 1.01 * error >= min(np.abs(it.primal_residual).max(), dual_residual):
             self._bound = max(self.tau * self._bound, 1.0)
-        raised, lowered = (
-            np.minimum(it.gamma * self.alpha, self._bound),
-            np.maximum(it.gamma / self.alpha, 1 / self._bound),
-        )
+        raised = np.minimum(it.gamma * self.alpha, self._unit * self._bound)
+        lowered = np.maximum(it.gamma / self.alpha, self._unit / self._bound)
         return np.append(np.where(it.active, raised, lowered)[: self._rows], it.gamma[self._rows :])
+
+    def _error_and_dual_residual(self, it: Iterate) -> tuple[float, float]:
+        """A QP's are measured, as its authors do. Other families give no ∇f, so their error is taken to be rounding."""
+        problem = self.problem
+        if not isinstance(problem, Conic):
+            return EPS * np.abs(it.gamma * (it.ax + problem.offset)).max(), np.abs(it.dual_residual).max()
+        mismatches = problem.gradient(it.x) + problem.adjoint(np.stack([it.f_dual, it.dual]))
+        error, dual_residual = np.abs(mismatches).max(axis=1)
+        return error, dual_residual
