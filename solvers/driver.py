@@ -167,7 +167,7 @@ def _run(
         psi=math.sqrt(gamma) * z + dual / math.sqrt(gamma),
         history=History(*np.array(rows).T) if record else None,
         certificate=getattr(status, "certificate", None),
-        _ending=Ending(type(problem).__name__, problem.units, z, gamma, state.metric),
+        _ending=Ending(type(problem).__name__, problem.units, z, gamma, state.metric, k),
     )
 
 

@@ -42,6 +42,7 @@ class WarmStart(NamedTuple):
     gamma: float  # suits this point
     error: float = 1.0  # roughly how far it is from optimal, relatively
     metric: Metric | None = None  # what the earlier run ended with, if it means the same here
+    iterations: int = 0  # that it took
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from solvers.policy import Solution, WarmStart
 from solvers.problem import Problem
 
 WIDEST = 1e3  # how far an inherited γ may lie from the ratio of the norms
+SOLVED = 1e-5
 
 
 class Ending(NamedTuple):
@@ -22,6 +23,7 @@ class Ending(NamedTuple):
     z: Array
     gamma: float
     metric: Metric | None
+    iterations: int
 
 
 def warm_start_from(problem: Problem, earlier: Solution) -> WarmStart:
@@ -49,4 +51,8 @@ def warm_start_from(problem: Problem, earlier: Solution) -> WarmStart:
     root = math.sqrt(gamma)
     state = admm.start(problem, np.array([gamma]), root * (ending.z if ending else z) + dual / root)
     gap = problem.gap(state._replace(x=x, ax=z[None], target=z[None])).item() if problem.takes_metric else 1.0
-    return WarmStart(state.z[0], state.dual[0], gamma, gap, ending.metric if ending else None)
+    warm = WarmStart(state.z[0], state.dual[0], gamma, gap)
+    if ending is None:
+        return warm
+    is_solved = gap < SOLVED and ending.metric is not None  # then the metric still suits, at its own γ
+    return warm._replace(gamma=ending.gamma if is_solved else gamma, metric=ending.metric, iterations=ending.iterations)

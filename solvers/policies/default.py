@@ -23,7 +23,8 @@ class Default(Policy):
         problem, warm = context.problem, context.warm
         self._context = context
         self._price = problem.metric_price if problem.takes_metric else math.inf
-        if self._price <= USUAL_ITERATIONS or (warm and warm.metric and math.isfinite(self._price)):
+        was_hard = warm is not None and (warm.metric is not None or warm.iterations > self._price / 2)
+        if self._price <= USUAL_ITERATIONS or (was_hard and math.isfinite(self._price)):
             self._rule: Policy | Handover = AutoMetric()
             self._review = math.inf
         else:
