@@ -157,10 +157,15 @@ def damaged(tables):
             continue
         for column in table.select_dtypes("number").columns.difference(["row", "clip", "position"]):
             values = table[column]
-            ends = np.where(table.position.isin([0, 1]), 1, 100) if "position" in table else 0
-            clip = 10.0 ** table["clip"] if "clip" in table else 0
-            for changed in (1e3 * values + 1, 1e-9 * values, values * ends + 1, values * clip, table.get("theo", 0)):
-                yield name, table.assign(**{column: changed + 1e-12})
+            changes = [1e3 * values + 1, 1e-9 * values, -values if "zero" in column else values + 1]
+            if "theo" in table:
+                changes.append(table.theo)
+            if "clip" in table:
+                changes.append(values * 10.0 ** table["clip"])
+            if "position" in table:
+                changes.append(values * np.where(table.position.isin([0, 1]), 1, 100))
+            for changed in changes:
+                yield name, table.assign(**{column: changed})
 
 
 def test_the_two_forms_of_the_iteration_are_really_compared(monkeypatch):
@@ -172,7 +177,7 @@ def test_the_two_forms_of_the_iteration_are_really_compared(monkeypatch):
 
 def test_no_two_policies_or_solvers_share_a_line():
     names = [*by_name(), *SOLVERS, OURS, "MyRule", "YourRule"]
-    lines = {(style["color"], style["linestyle"]) for style in map(line_style, names)}
+    lines = {(style["color"], style["ls"]) for style in map(line_style, names)}
     assert len(lines) == len(names)
 
 

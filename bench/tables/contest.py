@@ -115,7 +115,7 @@ def contest_verdict(runs: pd.DataFrame) -> list[str]:
     lines = []
     for name, own in set_standings(runs).query("division == 'solver'").groupby("set", sort=False):
         ours = own[own.entrant == OURS].iloc[0]
-        line = f"{SETS.get(str(name), name)}: {OURS} solves {ours.solved} of {ours.problems}, with {ours.false} false."
+        line = f"{SETS.get(str(name), name)}: we solve {ours.solved} of {ours.problems}, with {ours.false} false."
         if more := list(own.entrant[own.solved > ours.solved]):
             line += f" More are solved by {', '.join(more)}."
         if quicker := list(own.entrant[own.seconds < ours.seconds]):
