@@ -36,6 +36,8 @@ suite:
   seed_stride: 0
   curves: true
   league: false
+  answer_first: false
+  budget: null
 data:
   path: null
   target: null
@@ -49,6 +51,7 @@ data:
   delimiter: null
   decimal: null
   encoding: null
+  sheet: null
 stop:
   name: mse
   tol: 1.0e-10

@@ -27,6 +27,10 @@ suite:
   - damped
   - sra
   - pdlp
+  - scs
+  - halpern
+  - superadmm
+  - auto_metric
   accelerated:
   - adap
   - auto
@@ -37,6 +41,7 @@ suite:
   - damped
   - sra
   - pdlp
+  - scs
   entrants_join: true
   instances:
     bqp:
@@ -476,6 +481,8 @@ suite:
   seed_stride: 0
   curves: false
   league: true
+  answer_first: false
+  budget: null
 data:
   path: null
   target: null
@@ -489,6 +496,7 @@ data:
   delimiter: null
   decimal: null
   encoding: null
+  sheet: null
 stop:
   name: mse
   tol: 1.0e-10

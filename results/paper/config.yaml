@@ -455,6 +455,8 @@ suite:
   seed_stride: 0
   curves: false
   league: false
+  answer_first: false
+  budget: null
 data:
   path: null
   target: null
@@ -468,6 +470,7 @@ data:
   delimiter: null
   decimal: null
   encoding: null
+  sheet: null
 stop:
   name: mse
   tol: 1.0e-10
