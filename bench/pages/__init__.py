@@ -76,7 +76,8 @@ def _real_problems(runs: pd.DataFrame) -> Table:
         by = {run.column: run for run in own.itertuples()}
         best, cells = by["best"], []
         for run in (by[column] for column in COMPARED):
-            ratio = f" ({run.ratio:,.2f}×)" if run.status == "converged" and pd.notna(run.ratio) else ""
+            has_ratio = run.status == "converged" and pd.notna(run.ratio)
+            ratio = f" ({run.ratio:,.{3 if run.ratio < 0.01 else 2}f}×)" if has_ratio else ""
             cells.append(iterations_cell(run) + ratio)
         gammas = [number(best.gamma), number(by["theo"].gamma / best.gamma)]
         rows.append([f"{best.problem} {best.file}", *gammas, iterations_cell(best), *cells])
