@@ -55,4 +55,5 @@ def wait_for(condition, seconds=120):
 def finished(process):
     out, err = process.communicate(timeout=120)
     assert "Traceback" not in err
-    return process.returncode, out, err
+    code = process.returncode
+    return (code if code >= 0 else 128 - code), out, err  # as a shell shows it: Python may end itself by the signal

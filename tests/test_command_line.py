@@ -156,6 +156,8 @@ def test_the_documented_rule_enters_the_league(bench):
         "problem=qp",
         "seed=0",
         "search=coarse",
+        "suite.policies=[best,auto]",
+        "suite.accelerated=[auto]",
         "policy._target_=mine.py:MyRule",
         "+policy.period=2",
         "out=o",

@@ -12,6 +12,7 @@ import pytest
 from helpers import ROOT, finished, wait_for
 
 from bench import store
+from bench.command import cli
 
 POLICY = """
 import ctypes, os, pathlib, time
@@ -81,7 +82,7 @@ def test_one_worker_is_not_the_driver(bench):
     assert len(witnesses() - {os.getpid()}) == len(witnesses()) == 1
 
 
-def test_a_cluster_of_one_thread_gets_the_jobs_and_a_late_worker_gets_some(spawn, cluster):
+def test_a_cluster_gets_every_job_uses_a_late_worker_and_keeps_the_time_limit(spawn, bench, cluster):
     Path("gate").touch()
     first, address = cluster.add_worker(), f"backend.address={cluster.address}"
     driver = spawn("bench", *SWEEP, "seed=range(0,8)", "policy._target_=rules.py:Witness", "backend=dask", address)
@@ -92,11 +93,15 @@ def test_a_cluster_of_one_thread_gets_the_jobs_and_a_late_worker_gets_some(spawn
     assert finished(driver)[0] == 0
     assert witnesses() == {first.pid, late.pid}
 
+    stuck = ["problem.N=9,8", "policy._target_=rules.py:Stuck", "time_limit=0.3"]
+    assert bench(*SWEEP, *stuck, "backend=dask", address).code == 0
+    assert runs().status.tolist() == ["time_limit", "converged"]
 
-@pytest.mark.parametrize("keys", [["workers=1"], ["workers=2"], ["workers=1", "backend=dask"]], ids=" ".join)
-def test_a_stuck_policy_is_ended_and_the_rest_finish(spawn, keys):
-    driver = spawn("bench", *SWEEP, "problem.N=9,8", "policy._target_=rules.py:Stuck", "time_limit=0.3", *keys)
-    assert finished(driver)[0] == 0
+
+@pytest.mark.parametrize("keys", [["workers=1"], ["workers=2"]], ids=" ".join)
+def test_a_stuck_policy_is_ended_and_the_rest_finish(command, keys):
+    run = command(cli.main, *SWEEP, "problem.N=9,8", "policy._target_=rules.py:Stuck", "time_limit=0.3", *keys)
+    assert run.code == 0
     assert runs().status.tolist() == ["time_limit", "converged"]
 
 

@@ -73,7 +73,7 @@ def test_the_report_works_offline_in_a_browser(nasty, command):
         assert page.locator("img").evaluate_all("all => all.map(image => image.naturalWidth > 0)") == [True] * 6
         table = page.locator("table").first
         for descending in (False, True):
-            table.get_by_role("button", name="worst").click()
+            table.locator("button", has_text="worst").click()
             shown = [float(cell.replace(",", "")) for cell in table.locator("td:nth-child(5)").all_inner_texts()]
             assert shown == sorted(shown, reverse=descending)
         browser.close()

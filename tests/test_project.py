@@ -123,7 +123,7 @@ def test_the_claims_experiments_produce_what_the_verdicts_read():
     rows, stored = [], store.read(ROOT / "results/claims", "paper").tables
     for family in ("bqp", "sr", "lad", "qp"):
         problem, truth = small(family)
-        run = vars(solve(problem, "theo", stop="mse", reference=truth, accelerate=False))
+        run = solve(problem, "theo", stop="mse", reference=truth, accelerate=False)
         rows.append(
             experiments.PaperRow(family, 3, problem, truth, dict.fromkeys(["best", "theo", "unit"], run), False)
         )

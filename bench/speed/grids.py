@@ -95,7 +95,8 @@ def workers_table() -> Table:
     with tempfile.TemporaryDirectory() as folder:
 
         def suite(workers: int, cache: str) -> None:
-            keys = ["suite=paper", f"workers={workers}", f"out={folder}/out", f"cache_dir={folder}/{cache}"]
+            keys = ["suite=paper", "problem=bqp", f"workers={workers}", f"out={folder}/out"]
+            keys.append(f"cache_dir={folder}/{cache}")
             subprocess.run([sys.executable, "-m", "bench", *keys], check=True, capture_output=True)
 
         one, two, again = fastest(
@@ -103,4 +104,4 @@ def workers_table() -> Table:
         )
     runs = {"one worker, empty cache": one, "two workers, empty cache": two, "two workers, repeated": again}
     rows = [[name, fixed(seconds, 1), fixed(one / seconds)] for name, seconds in runs.items()]
-    return Table("The paper's suite", ["run", "seconds", "ratio"], rows, left=(0,))
+    return Table("The paper's BQP table", ["run", "seconds", "ratio"], rows, left=(0,))
