@@ -12,7 +12,7 @@ from solvers.policy import Solution, WarmStart
 from solvers.problem import Problem
 
 WIDEST = 1e3  # how far an inherited γ may lie from the ratio of the norms
-SOLVED = 1e-5
+SOLVED = 1e-5  # a gap below which the earlier answer still solves this problem
 
 
 class Ending(NamedTuple):

@@ -75,7 +75,8 @@ def sparse_table() -> Table:
     for n, dense_row in [(10_000, False), (100_000, False), (10_000, True), (100_000, True)]:
         data = _chain(n, dense_row)
         growth = peak_growth(partial(_solve, data))
-        started, result = time.perf_counter(), _solve(data)
+        started = time.perf_counter()
+        result = _solve(data)
         cells = [str(result.status), count(result.iterations), fixed(time.perf_counter() - started)]
         rows.append([count(n), "yes" if dense_row else "no", count(data[2].nnz), *cells, count(growth / 1e6)])
     columns = ["variables", "a dense row", "entries of A", "status", "iterations", "seconds", "memory, MB"]

@@ -29,7 +29,8 @@ def _control_loop(horizon: int = 20, period: float = 0.1) -> Iterator[Problem]:
 
 
 def _totals(problems: Iterator[Problem]) -> list[str]:
-    last, cold, warm = solve(next(problems)), 0, 0
+    last = solve(next(problems))
+    cold = warm = 0
     for problem in problems:
         last = solve(problem, warm_start=last)
         if last.status != "converged":

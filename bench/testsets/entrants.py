@@ -164,7 +164,9 @@ def clarabel(data: Data, seconds: float) -> Attempt:
     cones = [clarabel.ZeroConeT(form.zero), clarabel.NonnegativeConeT(form.nonnegative)]
     cones += [clarabel.PSDTriangleConeT(order) for order in form.orders]
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.time_limit, settings.max_threads = False, seconds, 1
+    settings.verbose = False
+    settings.time_limit = seconds
+    settings.max_threads = 1
     names = {"Solved": "converged", "PrimalInfeasible": "infeasible", "DualInfeasible": "unbounded"}
 
     def attempt() -> Claim:

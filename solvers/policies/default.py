@@ -35,14 +35,17 @@ class Default(Policy):
 
     def update(self, it: Iterate) -> Any:
         if it.k >= self._review and self._iterations_left(it) > self._price:
-            self._rule, self._review = Handover(AutoMetric(), self._context, it, it.gamma), math.inf
+            self._rule = Handover(AutoMetric(), self._context, it, it.gamma)
+            self._review = math.inf
             return self._rule.first
         return self._rule.update(it)
 
     def _iterations_left(self, it: Iterate) -> float:
         """Extrapolate the fall of the fixed-point residual since the last review."""
         error = norm(it.ax - it.previous_z) / (norm(it.z + it.dual / it.gamma) or 1.0) or 1e-300
-        earlier, self._reviewed, self._review = self._reviewed, (it.k, error), 2 * it.k
+        earlier = self._reviewed
+        self._reviewed = it.k, error
+        self._review = 2 * it.k
         if earlier is None or it.k < self._price / 4:  # early rates mislead, and waiting has cost little so far
             return 0.0
         rate = math.log(earlier[1] / error) / (it.k - earlier[0])

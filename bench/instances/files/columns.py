@@ -99,7 +99,9 @@ def categories(grid: Grid, j: int) -> Categories:
 
 def numbers(grid: Grid, j: int, name: str, decimal: str, out: Array, notes: list[str]) -> None:
     """Write the column into `out`, with NaN for whatever is not a finite number."""
-    column, start, units = grid.columns[j], 0, set[str]()
+    column = grid.columns[j]
+    start = 0
+    units: set[str] = set()
     for chunk in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
         values = _plain_numbers(chunk, decimal)
         if values is None:
